@@ -1,0 +1,40 @@
+#pragma once
+
+#include "trophic/model/expression.hpp"
+
+namespace trophic::model {
+
+/// The values of the symbols, by role.
+struct Bindings {
+    std::span<const double> variables;
+    std::span<const double> parameters;
+    double time = 0;
+    std::span<const double> fields;
+    std::span<const double> arguments;
+};
+
+/// Evaluates formulas one operation at a time, for work that is not worth compiling.
+class Evaluator {
+public:
+    explicit Evaluator(std::span<const Expr> formulas);
+
+    /// The value of each formula, valid until the next call.
+    std::span<const double> operator()(const Bindings& bindings);
+
+private:
+    struct Instruction {
+        Op op;
+        std::size_t function;
+        std::array<std::size_t, 3> operands;
+        std::size_t result;
+    };
+    std::vector<std::pair<Symbol, std::size_t>> loads_;
+    std::vector<Instruction> instructions_;
+    std::vector<std::size_t> outputs_;
+    std::vector<double> slots_;
+    std::vector<double> results_;
+};
+
+double evaluate(Expr formula, const Bindings& bindings);
+
+} // namespace trophic::model

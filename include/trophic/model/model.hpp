@@ -1,0 +1,69 @@
+#pragma once
+
+#include "trophic/model/expression.hpp"
+#include "trophic/model/source.hpp"
+
+#include <string>
+
+namespace trophic::model {
+
+enum class Kind { flow, map };
+
+/// A formula with the name and the text that the user gave it.
+struct Definition {
+    std::string name;
+    Expr formula;
+    Source source;
+};
+
+/// A value that differs from site to site of a lattice. Each use of noise is a field of its own.
+struct Field {
+    enum class Kind {
+        row,
+        column,
+        uniform, ///< on [0, 1)
+        normal,  ///< with mean 0 and variance 1
+        raster   ///< `source.text` is the file's name
+    };
+    Kind kind;
+    Source source;
+};
+
+/// A model as the user defined it. Named quantities and functions are already expanded.
+struct Model {
+    Kind kind = Kind::flow;
+    std::vector<Definition> equations; ///< named after the variables
+    std::vector<Definition> parameters;
+    std::vector<Definition> initial; ///< one for each variable, in the order of `equations`
+    std::vector<Field> fields;
+    std::optional<Expr> forcing_period;
+    /// If set, `equations` are the Euler map x + step f of the user's flow.
+    std::optional<Expr> euler_step;
+
+    [[nodiscard]] std::size_t dimension() const { return equations.size(); }
+    [[nodiscard]] std::vector<std::string> variable_names() const;
+
+    /// `formula` with each parameter replaced by its definition, down to numbers and fields. The
+    /// parameter `free[j]` is spared, and becomes parameter `j` of the result.
+    [[nodiscard]] Expr resolve(Expr formula, std::span<const Symbol> free = {}) const;
+
+    /// A variable's initial value, resolved likewise; `free` may hold variables too.
+    [[nodiscard]] Expr start(std::size_t variable, std::span<const Symbol> free = {}) const;
+};
+
+/// A model ready to compute with: all that is left of its parameters is the free ones.
+struct System {
+    System(const Model& model, std::span<const Symbol> free);
+
+    Kind kind;
+    std::vector<Expr> equations;
+    std::vector<Expr> initial;
+    /// Whether the variable's equation is zero whenever the variable is.
+    std::vector<bool> population;
+    bool forced = false; ///< whether the equations use the time
+    std::optional<Expr> forcing_period;
+
+    [[nodiscard]] std::size_t dimension() const { return equations.size(); }
+};
+
+} // namespace trophic::model

@@ -1,0 +1,72 @@
+#include "trophic/model/calculus.hpp"
+
+#include "trophic/model/library.hpp"
+
+namespace trophic::model {
+namespace {
+
+Expr power_rule(Expr f, Expr d_base, Expr d_exponent) {
+    const Expr base = f[0];
+    const Expr exponent = f[1];
+    // The limit of f log(base) at base = 0 is 0.
+    const Expr along_exponent = select(base, f * call("log", base), 0);
+    return exponent * pow(base, exponent - 1) * d_base + along_exponent * d_exponent;
+}
+
+/// The derivative of `f`, given the derivatives `d` of its operands.
+Expr chain_rule(Expr f, std::span<const Expr> d) {
+    switch (f.op()) {
+    case Op::negate: return -d[0];
+    case Op::abs: return select(apply(Op::less, f[0], 0), -d[0], d[0]);
+    case Op::sqrt: return d[0] * (0.5 / f);
+    case Op::call: return library()[f.function()].slope(f[0], f) * d[0];
+    case Op::add: return d[0] + d[1];
+    case Op::subtract: return d[0] - d[1];
+    case Op::multiply: return d[0] * f[1] + f[0] * d[1];
+    case Op::divide: return (d[0] - f * d[1]) / f[1];
+    case Op::power: return power_rule(f, d[0], d[1]);
+    case Op::atan2: return (f[1] * d[0] - f[0] * d[1]) / (f[0] * f[0] + f[1] * f[1]);
+    case Op::min: return select(apply(Op::less, f[0], f[1]), d[0], d[1]);
+    case Op::max: return select(apply(Op::less, f[1], f[0]), d[0], d[1]);
+    case Op::select: return select(f[0], d[1], d[2]);
+    default: return 0;
+    }
+}
+
+} // namespace
+
+std::vector<Expr> derivatives(std::span<const Expr> formulas, Symbol symbol) {
+    const Expr target(symbol);
+    const Expr zero = 0;
+    return rewrite(formulas, [&](Expr node, std::span<const Expr> d) -> std::optional<Expr> {
+        if (node == target)
+            return 1;
+        for (const Expr slope : d)
+            if (slope != zero)
+                return chain_rule(node, d);
+        return zero;
+    });
+}
+
+std::vector<Partial> jacobian(std::span<const Expr> equations) {
+    std::vector<Partial> entries;
+    for (std::size_t column = 0; column < equations.size(); ++column) {
+        const std::vector<Expr> slopes = derivatives(equations, {Role::variable, column});
+        for (std::size_t row = 0; row < slopes.size(); ++row)
+            if (slopes[row].constant() != 0.0)
+                entries.push_back({row, column, slopes[row]});
+    }
+    return entries;
+}
+
+bool vanishes_with(Expr formula, Symbol symbol) {
+    const Expr target(symbol);
+    const auto at_zero = [&](Expr node, std::span<const Expr> u) -> std::optional<Expr> {
+        if (node == target || (node.op() == Op::power && u[0].constant() == 0.0))
+            return 0;
+        return {};
+    };
+    return rewrite({&formula, 1}, at_zero)[0].constant() == 0.0;
+}
+
+} // namespace trophic::model
