@@ -1,0 +1,63 @@
+#pragma once
+
+#include "trophic/input/grid.hpp"
+#include "trophic/input/keys.hpp"
+#include "trophic/input/names.hpp"
+
+namespace trophic::input {
+
+/// One setting's value, already checked against its `Key`.
+struct Setting {
+    model::Source source;
+    double number = 0; ///< for a number, or a variable's index
+    std::string word;  ///< for a choice, in lower case
+
+    [[nodiscard]] std::size_t count() const { return static_cast<std::size_t>(number); }
+};
+
+struct Interval {
+    double low;
+    double high;
+};
+
+/// A checked input: the model, the grid and the settings.
+class Input {
+public:
+    /// Throws `InputError` at the first unknown section, key or name, and the first bad value.
+    Input(Document document, std::span<const Key> keys);
+
+    [[nodiscard]] const Document& document() const { return document_; }
+    [[nodiscard]] Names& names() { return names_; }
+    [[nodiscard]] const model::Model& model() const { return names_.model(); }
+    [[nodiscard]] const Grid& grid() const { return grid_; }
+    /// Each variable's line in `[box]`, if it has one.
+    [[nodiscard]] const std::vector<std::optional<Interval>>& box() const { return box_; }
+
+    /// The setting `section.key` or its default; null if it has neither.
+    [[nodiscard]] const Setting* find(const std::string& name) const;
+    /// Likewise, but a missing setting is an `InputError`.
+    [[nodiscard]] const Setting& operator[](const std::string& name) const;
+
+    /// The value of a formula that must be one finite number for the whole run.
+    double number(const model::Source& source);
+    /// Likewise for a whole number from `least` up.
+    std::size_t count(const model::Source& source, std::size_t least = 0);
+
+    /// The input as one self-contained text, with the defaults of the common sections and of the
+    /// analysis's own written out, so that it keeps its meaning if a default changes.
+    [[nodiscard]] std::string resolved_text() const;
+
+private:
+    Setting read_setting(const Key& key, const model::Source& source);
+    void read_box();
+    void check_numbers() const;
+
+    Document document_;
+    Names names_;
+    Grid grid_;
+    std::vector<std::optional<Interval>> box_;
+    std::map<std::string, Setting> settings_;
+    std::vector<Entry> defaults_;
+};
+
+} // namespace trophic::input

@@ -1,0 +1,53 @@
+#pragma once
+
+#include "trophic/input/document.hpp"
+#include "trophic/model/model.hpp"
+
+#include <map>
+
+namespace trophic::input {
+
+/// The names that an input defines, and the model that they make up.
+///
+/// Definitions may come in any order; each is read when it is first needed, which is also how a
+/// circular one is found.
+class Names {
+public:
+    /// Reads and checks the whole model.
+    explicit Names(const Document& document);
+
+    [[nodiscard]] const model::Model& model() const { return model_; }
+
+    /// Reads a formula in the model's names. `arguments[i]` becomes argument `i`, and hides a name
+    /// of the model. Noise and rasters in the formula add to the model's fields.
+    model::Expr formula(const model::Source& source, std::span<const std::string> arguments = {});
+
+    /// The variable or parameter of this name, if there is one.
+    [[nodiscard]] std::optional<model::Symbol> symbol(const std::string& name) const;
+
+    /// The index of the variable `name`. Throws `InputError` if there is none.
+    [[nodiscard]] std::size_t variable(const model::Source& name) const;
+
+private:
+    struct Named {
+        Entry entry;
+        std::optional<model::Symbol> symbol; ///< nothing for a line of [define]
+        std::vector<std::string> arguments;
+        std::optional<model::Expr> formula;
+    };
+
+    void declare(const Entry& entry, std::optional<model::Symbol> symbol);
+    void read_initial_values(const Document& document);
+    void read_model_keys(const Document& document);
+    model::Expr expand(Named& named);
+    model::Expr value_of(const model::Source& name, std::span<const std::string> arguments);
+    model::Expr result_of(const model::Source& name, std::span<const model::Expr> arguments);
+    model::Expr add_field(model::Field::Kind kind, const model::Source& source);
+    [[nodiscard]] std::vector<std::string> known(bool functions) const;
+
+    model::Model model_;
+    std::map<std::string, Named> named_;
+    std::vector<std::string> open_; ///< the definitions being read, outermost first
+};
+
+} // namespace trophic::input

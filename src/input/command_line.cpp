@@ -1,0 +1,135 @@
+#include "trophic/input/command_line.hpp"
+
+#include "trophic/model/source.hpp"
+
+#include <boost/program_options.hpp>
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <charconv>
+#include <sstream>
+
+namespace trophic::input {
+namespace {
+
+namespace po = boost::program_options;
+using model::InputError;
+
+po::options_description declare_flags(std::span<const std::string> allowed) {
+    po::options_description all;
+    // clang-format off
+    all.add_options()
+        ("output,o", po::value<std::string>()->value_name("FILE"), "the file to write")
+        ("force", "overwrite the file if it exists")
+        ("wall-time", po::value<std::string>()->value_name("HH:MM:SS"),
+         "checkpoint and stop after this long")
+        ("json", "print one JSON object")
+        ("markdown", "print Markdown")
+        ("help,h", "print this help");
+    // clang-format on
+    po::options_description chosen;
+    for (const auto& flag : all.options())
+        if (flag->long_name() == "help" || std::ranges::count(allowed, flag->long_name()) > 0)
+            chosen.add(flag);
+    return chosen;
+}
+
+/// `[DAYS-]HH:MM:SS` or `MM:SS`. A bare number is refused: SLURM reads it as minutes, most others
+/// as seconds.
+double read_wall_time(const std::string& text) {
+    double seconds = 0;
+    double days = 0;
+    int colons = 0;
+    const char* const end = text.data() + text.size();
+    for (const char* at = text.data(); at < end; ++at) {
+        double part = 0;
+        const auto [next, fault] = std::from_chars(at, end, part, std::chars_format::fixed);
+        if (fault != std::errc{} || !(part >= 0))
+            break;
+        if (next == end && colons >= (days > 0 ? 2 : 1) && colons <= 2)
+            return 86400 * days + 60 * seconds + part;
+        if (next < end && *next == '-' && at == text.data()) {
+            days = part;
+        } else if (next < end && *next == ':') {
+            seconds = 60 * seconds + part;
+            ++colons;
+        } else {
+            break;
+        }
+        at = next;
+    }
+    throw InputError(fmt::format("command line: --wall-time is HH:MM:SS, not '{}'", text));
+}
+
+/// Takes the unregistered flags out of `parsed` as settings.
+std::vector<std::string> collect_settings(const po::parsed_options& parsed,
+                                          std::span<const std::string> allowed) {
+    std::vector<std::string> settings;
+    for (const po::option& option : parsed.options) {
+        if (!option.unregistered)
+            continue;
+        const std::string& written = option.original_tokens.front();
+        const bool is_setting = option.string_key.find('.') != std::string::npos;
+        if (is_setting && std::ranges::count(allowed, "settings") > 0) {
+            settings.push_back(written);
+            continue;
+        }
+        std::vector<std::string> flags;
+        for (const std::string& name : allowed)
+            flags.push_back(name == "settings" ? "--SECTION.KEY=VALUE" : "--" + name);
+        throw InputError(fmt::format("command line: unknown flag '{}'{}", written,
+                                     is_setting ? "; this command takes no settings"
+                                                : model::suggestion(written, flags)));
+    }
+    return settings;
+}
+
+} // namespace
+
+CommandLine read_command_line(std::span<const std::string> words,
+                              std::span<const std::string> allowed) {
+    po::options_description flags = declare_flags(allowed);
+    flags.add_options()("subject", po::value<std::vector<std::string>>());
+    po::positional_options_description positional;
+    positional.add("subject", -1);
+    CommandLine line;
+    po::variables_map values;
+    try {
+        const po::parsed_options parsed =
+            po::command_line_parser(std::vector(words.begin(), words.end()))
+                .options(flags)
+                .positional(positional)
+                .style(po::command_line_style::unix_style ^ po::command_line_style::allow_guessing)
+                .allow_unregistered()
+                .run();
+        line.settings = collect_settings(parsed, allowed);
+        po::store(parsed, values);
+    } catch (const po::error& error) {
+        throw InputError(fmt::format("command line: {}", error.what()));
+    }
+    if (values.count("subject") > 0) {
+        const auto& subjects = values["subject"].as<std::vector<std::string>>();
+        if (subjects.size() > 1)
+            throw InputError(fmt::format("command line: unexpected '{}' after '{}'; a setting is "
+                                         "written --SECTION.KEY=VALUE, without spaces",
+                                         subjects[1], subjects[0]));
+        line.subject = subjects[0];
+    }
+    if (values.count("output") > 0)
+        line.output = values["output"].as<std::string>();
+    if (values.count("wall-time") > 0)
+        line.wall_time = read_wall_time(values["wall-time"].as<std::string>());
+    line.force = values.count("force") > 0;
+    line.json = values.count("json") > 0;
+    line.markdown = values.count("markdown") > 0;
+    line.help = values.count("help") > 0;
+    return line;
+}
+
+std::string describe_flags(std::span<const std::string> allowed) {
+    std::ostringstream text;
+    text << declare_flags(allowed);
+    return text.str();
+}
+
+} // namespace trophic::input

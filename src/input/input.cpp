@@ -1,0 +1,177 @@
+#include "trophic/input/input.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace trophic::input {
+
+using model::InputError;
+using model::Role;
+using model::Source;
+
+namespace {
+
+void check_key(const Entry& entry, std::span<const Key> keys) {
+    std::vector<std::string> siblings;
+    std::string elsewhere;
+    for (const Key& key : keys) {
+        if (key.section == entry.section && key.name == entry.name)
+            return;
+        if (key.section == entry.section)
+            siblings.push_back(key.name);
+        else if (key.name == entry.name)
+            elsewhere = fmt::format("; it belongs in [{}]", key.section);
+    }
+    throw InputError(
+        entry.key,
+        fmt::format("unknown key '{}' in [{}]{}", entry.key.text, entry.section,
+                    elsewhere.empty() ? model::suggestion(entry.name, siblings) : elsewhere));
+}
+
+/// A flag that adds a parameter is a misspelling, which would leave the real one as it was.
+void check_parameter_flags(const Document& document) {
+    const std::vector<Entry> parameters = document.section("parameters");
+    const auto is_added = [](const Entry& entry) { return entry.from_flag && !entry.replaces; };
+    std::vector<std::string> declared;
+    for (const Entry& entry : parameters)
+        if (!is_added(entry))
+            declared.push_back(entry.name);
+    for (const Entry& entry : parameters)
+        if (is_added(entry))
+            throw InputError(entry.key, fmt::format("unknown parameter '{}'{}", entry.name,
+                                                    model::suggestion(entry.name, declared)));
+}
+
+Document with_known_keys(Document document, std::span<const Key> keys) {
+    const std::vector<std::string> sections = section_names(keys);
+    for (const Source& heading : document.headings())
+        if (std::ranges::count(sections, model::lower_case(heading.text)) == 0)
+            throw InputError(heading, fmt::format("unknown section [{}]{}", heading.text,
+                                                  model::suggestion(heading.text, sections)));
+    for (const Entry& entry : document.entries())
+        if (!holds_names(entry.section))
+            check_key(entry, keys);
+    check_parameter_flags(document);
+    return document;
+}
+
+void require_finite(model::Expr formula, const Source& source) {
+    if (const auto value = formula.constant(); value && !std::isfinite(*value))
+        throw InputError(source, fmt::format("'{}' is not a finite number", source.text));
+}
+
+} // namespace
+
+Input::Input(Document document, std::span<const Key> keys)
+    : document_(with_known_keys(std::move(document), keys)), names_(document_) {
+    grid_ = read_grid(*this);
+    check_numbers();
+    read_box();
+    for (const Key& key : keys) {
+        const Entry* entry = document_.find(key.section, key.name);
+        if (entry == nullptr && key.fallback.empty())
+            continue;
+        if (entry == nullptr) {
+            const Source place = document_.place_of(key.section);
+            entry = &defaults_.emplace_back(Entry{key.section, key.name, Source{key.name},
+                                                  Source{key.fallback, place.file, place.line}});
+        }
+        settings_.emplace(key.section + "." + key.name, read_setting(key, entry->value));
+    }
+}
+
+void Input::check_numbers() const {
+    const std::vector<model::Symbol> free = grid_.symbols();
+    for (std::size_t i = 0; i < model().parameters.size(); ++i)
+        require_finite(model().resolve(model::parameter(i), free), model().parameters[i].source);
+    for (std::size_t i = 0; i < model().dimension(); ++i)
+        require_finite(model().start(i, free), model().initial[i].source);
+}
+
+void Input::read_box() {
+    box_.resize(model().dimension());
+    for (const Entry& entry : document_.section("box")) {
+        const std::size_t variable = names_.variable(entry.key);
+        const std::size_t dots = entry.value.text.find("..");
+        if (dots == std::string::npos)
+            throw InputError(entry.value, "a side of the box is 'low .. high'");
+        const Interval side{number(entry.value.slice(0, dots)),
+                            number(entry.value.slice(dots + 2))};
+        if (side.low >= side.high)
+            throw InputError(entry.value, "the box is empty: 'low .. high' needs low below high");
+        box_[variable] = side;
+    }
+}
+
+Setting Input::read_setting(const Key& key, const Source& source) {
+    using Type = Key::Type;
+    Setting setting{source, 0, model::lower_case(source.text)};
+    switch (key.type) {
+    case Type::text: break;
+    case Type::choice:
+        if (std::ranges::count(key.choices, setting.word) == 0)
+            throw InputError(source, fmt::format("{} is one of {}, not '{}'{}", key.name,
+                                                 fmt::join(key.choices, ", "), source.text,
+                                                 model::suggestion(source.text, key.choices)));
+        break;
+    case Type::variable: setting.number = static_cast<double>(names_.variable(source)); break;
+    case Type::count: setting.number = static_cast<double>(count(source)); break;
+    case Type::positive:
+    case Type::non_negative:
+        setting.number = number(source);
+        if (setting.number < 0 || (setting.number == 0 && key.type == Type::positive))
+            throw InputError(source,
+                             fmt::format("{} must be {}, not {}", key.name,
+                                         key.type == Type::positive ? "positive" : "0 or more",
+                                         setting.number));
+    }
+    return setting;
+}
+
+const Setting* Input::find(const std::string& name) const {
+    const auto found = settings_.find(name);
+    return found == settings_.end() ? nullptr : &found->second;
+}
+
+const Setting& Input::operator[](const std::string& name) const {
+    if (const Setting* setting = find(name))
+        return *setting;
+    const std::string section = name.substr(0, name.find('.'));
+    throw InputError(document_.place_of(section),
+                     fmt::format("[{}] needs the key '{}'; see 'trophic help {}'", section,
+                                 name.substr(section.size() + 1), section));
+}
+
+double Input::number(const Source& source) {
+    const model::Expr formula = model().resolve(names_.formula(source), grid_.symbols());
+    if (formula.uses(Role::parameter))
+        throw InputError(source, "this is one number for the whole run, so it cannot depend on an "
+                                 "axis of the grid");
+    if (!formula.constant())
+        throw InputError(source, "this must be a number, or a formula of parameters alone");
+    require_finite(formula, source);
+    return *formula.constant();
+}
+
+std::size_t Input::count(const Source& source, std::size_t least) {
+    constexpr double largest_exact = 0x1p53;
+    const double value = number(source);
+    if (value != std::floor(value) || value < static_cast<double>(least) || value > largest_exact)
+        throw InputError(source,
+                         fmt::format("expected a whole number, {} or more, not {}", least, value));
+    return static_cast<std::size_t>(value);
+}
+
+std::string Input::resolved_text() const {
+    Document whole = document_;
+    const std::string analysis = (*this)["run.analysis"].word;
+    for (const Entry& entry : defaults_)
+        if (entry.section == "model" || entry.section == "run" || entry.section == "solver" ||
+            entry.section == analysis)
+            whole.set(entry);
+    return whole.text();
+}
+
+} // namespace trophic::input

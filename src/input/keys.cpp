@@ -1,0 +1,70 @@
+#include "trophic/input/keys.hpp"
+
+#include <algorithm>
+
+namespace trophic::input {
+
+std::span<const NameSection> name_sections() {
+    static const std::vector<NameSection> sections{
+        {"equations", "One line for each variable: a flow's rate or a map's next value. "
+                      "`x = ...`, `x' = ...` and `dx/dt = ...` mean the same."},
+        {"define", "Named quantities, `total = x + y`, and functions, "
+                   "`holling(u, half) = u / (half + u)`, in any order."},
+        {"parameters",
+         "`name = value`. A parameter defined from others follows them across a grid."},
+        {"initial", "`variable = value`, for every variable that is not an axis of the grid."},
+        {"grid", "One line for each axis: a parameter, or a variable for its initial value. The "
+                 "values are `linspace(first, last, n)`, `logspace(first, last, n)` or "
+                 "`list(a, b, ...)`, ends included."},
+        {"box", "`variable = low .. high`: where to search and draw."},
+    };
+    return sections;
+}
+
+std::vector<Key> common_keys(std::vector<std::string> analyses) {
+    using Type = Key::Type;
+    // clang-format off
+    return {
+        {"model", "kind", Type::choice, "flow",
+         "Whether the equations are rates or next values.", {"flow", "map"}},
+        {"model", "file", Type::text, "",
+         "Another input, relative to this one, whose entries this one then overrides."},
+        {"model", "forcing_period", Type::text, "",
+         "The period of the equations in `t`; it may use parameters. Without it, a model that "
+         "uses `t` never stops early and is given no period."},
+        {"model", "euler_step", Type::text, "",
+         "A number or parameter. Turns a flow into its Euler map, x + step * rate."},
+        {"run", "analysis", Type::choice, "",
+         "The question to ask. Required.", std::move(analyses)},
+        {"run", "transient", Type::non_negative, "0",
+         "Time (for a map, steps) that is discarded first."},
+        {"run", "duration", Type::non_negative, "",
+         "The longest time (for a map, steps) that is then observed. Required."},
+        {"run", "seed", Type::count, "0",
+         "Seeds all random numbers."},
+        {"run", "checkpoint_every", Type::positive, "60",
+         "Seconds of wall time between checkpoints."},
+        {"solver", "method", Type::choice, "auto",
+         "How a flow is stepped. `auto` is an error-controlled method of order 8 that turns to "
+         "`stiff` where it stalls; `rk4` and `euler` take a fixed `step`.",
+         {"auto", "rk4", "euler", "stiff"}},
+        {"solver", "step", Type::positive, "",
+         "The step of `rk4` and `euler`, which require it; the largest step of `auto` and `stiff`."},
+        {"solver", "tolerance", Type::positive, "",
+         "The relative error allowed in one step of `auto` and `stiff`, from 1e-14 to 0.01. "
+         "By default 1e-7, and 1e-11 for a trajectory."},
+    };
+    // clang-format on
+}
+
+std::vector<std::string> section_names(std::span<const Key> keys) {
+    std::vector<std::string> names{"model"};
+    for (const NameSection& section : name_sections())
+        names.push_back(section.section);
+    for (const Key& key : keys)
+        if (std::ranges::find(names, key.section) == names.end())
+            names.push_back(key.section);
+    return names;
+}
+
+} // namespace trophic::input

@@ -1,0 +1,278 @@
+#include "trophic/input/names.hpp"
+
+#include "trophic/model/library.hpp"
+#include "trophic/model/parser.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <numbers>
+
+namespace trophic::input {
+
+using model::Expr;
+using model::Field;
+using model::InputError;
+using model::Role;
+using model::Source;
+using model::Symbol;
+
+namespace {
+
+constexpr std::size_t most_variables = 1000;
+constexpr std::size_t deepest_definition = 200;
+
+void require_arguments(const Source& name, std::size_t given, std::size_t least, std::size_t most) {
+    if (given < least || given > most)
+        throw InputError(name,
+                         fmt::format("'{}' takes {}{} argument{}, not {}", name.text, least,
+                                     most > least ? " or more" : "", most == 1 ? "" : "s", given));
+}
+
+void require_fixed(Expr formula, const Source& source, std::string_view what) {
+    if (formula.uses(Role::variable) || formula.uses(Role::time))
+        throw InputError(source, fmt::format("{} cannot depend on a variable or on t; a quantity "
+                                             "that does belongs in [define]",
+                                             what));
+}
+
+/// Refuses initial values that are defined from each other in a ring.
+void require_acyclic(const std::vector<model::Definition>& initial) {
+    std::vector<bool> settled(initial.size());
+    const auto waits = [&](Expr node) {
+        return node.op() == model::Op::symbol && node.symbol().role == Role::variable &&
+               !settled[node.symbol().index];
+    };
+    for (bool progress = true; std::exchange(progress, false);)
+        for (std::size_t i = 0; i < initial.size(); ++i)
+            if (!settled[i] &&
+                std::ranges::none_of(model::nodes_of({&initial[i].formula, 1}), waits))
+                settled[i] = progress = true;
+    for (std::size_t i = 0; i < initial.size(); ++i)
+        if (!settled[i])
+            throw InputError(initial[i].source, fmt::format("circular definition of the initial "
+                                                            "value of '{}'",
+                                                            initial[i].name));
+}
+
+} // namespace
+
+Names::Names(const Document& document) {
+    const std::vector<Entry> equations = document.section("equations");
+    if (equations.empty())
+        throw InputError(document.place_of("equations"), "the input has no [equations]");
+    if (equations.size() > most_variables)
+        throw InputError(equations[most_variables].key,
+                         fmt::format("a model has at most {} variables", most_variables));
+    for (const Entry& entry : equations) {
+        declare(entry, Symbol{Role::variable, model_.equations.size()});
+        model_.equations.push_back({entry.name, 0, entry.value});
+    }
+    for (const Entry& entry : document.section("parameters")) {
+        declare(entry, Symbol{Role::parameter, model_.parameters.size()});
+        model_.parameters.push_back({entry.name, 0, entry.value});
+    }
+    for (const Entry& entry : document.section("define"))
+        declare(entry, std::nullopt);
+
+    for (model::Definition& parameter : model_.parameters) {
+        parameter.formula = expand(named_.at(parameter.name));
+        require_fixed(parameter.formula, parameter.source, "a parameter");
+    }
+    for (const Entry& entry : document.section("define"))
+        expand(named_.at(entry.name));
+    for (model::Definition& equation : model_.equations)
+        equation.formula = formula(equation.source);
+    read_initial_values(document);
+    read_model_keys(document);
+}
+
+void Names::declare(const Entry& entry, std::optional<Symbol> symbol) {
+    Named named{entry, symbol};
+    if (const auto function = model::split_call(entry.key)) {
+        for (const Source& argument : function->arguments) {
+            if (!model::is_name(argument.text) ||
+                std::ranges::count(named.arguments, argument.text) > 0)
+                throw InputError(argument, "a function's arguments are distinct names");
+            named.arguments.push_back(argument.text);
+        }
+    }
+    const auto [first, fresh] = named_.try_emplace(entry.name, std::move(named));
+    if (!fresh)
+        throw InputError(entry.key,
+                         fmt::format("'{}' is defined twice, also in [{}] at {}", entry.name,
+                                     first->second.entry.section, first->second.entry.key.place()));
+}
+
+void Names::read_initial_values(const Document& document) {
+    for (const Entry& entry : document.section("initial"))
+        static_cast<void>(variable(entry.key));
+    for (const model::Definition& equation : model_.equations) {
+        if (const Entry* entry = document.find("initial", equation.name)) {
+            model_.initial.push_back({equation.name, formula(entry->value), entry->value});
+            if (model_.initial.back().formula.uses(Role::time))
+                throw InputError(entry->value, "an initial value cannot depend on t");
+        } else if (const Entry* axis = document.find("grid", equation.name)) {
+            model_.initial.push_back({equation.name, 0, axis->value});
+        } else {
+            throw InputError(named_.at(equation.name).entry.key,
+                             fmt::format("'{0}' has no initial value; add '{0} = ...' to [initial]",
+                                         equation.name));
+        }
+    }
+    require_acyclic(model_.initial);
+}
+
+void Names::read_model_keys(const Document& document) {
+    const Entry* kind = document.find("model", "kind");
+    if (kind != nullptr && model::lower_case(kind->value.text) == "map")
+        model_.kind = model::Kind::map;
+    if (const Entry* period = document.find("model", "forcing_period")) {
+        model_.forcing_period = formula(period->value);
+        require_fixed(*model_.forcing_period, period->value, "forcing_period");
+    }
+    const Entry* step = document.find("model", "euler_step");
+    if (step == nullptr)
+        return;
+    if (model_.kind == model::Kind::map)
+        throw InputError(step->key,
+                         "euler_step turns a flow into a map, but this is a map already");
+    const Expr h = formula(step->value);
+    require_fixed(h, step->value, "euler_step");
+    model_.kind = model::Kind::map;
+    model_.euler_step = h;
+    if (model_.forcing_period)
+        model_.forcing_period = *model_.forcing_period / h;
+    // A map's t counts steps.
+    const auto in_steps = [&](Symbol s) { return s.role == Role::time ? Expr(s) * h : Expr(s); };
+    for (std::size_t i = 0; i < model_.dimension(); ++i) {
+        Expr& equation = model_.equations[i].formula;
+        equation = model::variable(i) + h * substitute(equation, in_steps);
+    }
+}
+
+Expr Names::formula(const Source& source, std::span<const std::string> arguments) {
+    const model::Scope scope{
+        [&](const Source& name) { return value_of(name, arguments); },
+        [&](const Source& name, std::span<const Expr> values) { return result_of(name, values); },
+        [&](const Source& name, const Source& text) {
+            if (name.text != "raster")
+                throw InputError(text, "only raster(\"file\") takes quoted text");
+            return add_field(Field::Kind::raster, text);
+        }};
+    return model::parse(source, scope);
+}
+
+Expr Names::expand(Named& named) {
+    if (named.formula)
+        return *named.formula;
+    const std::string& name = named.entry.name;
+    if (const auto again = std::ranges::find(open_, name); again != open_.end())
+        throw InputError(named.entry.key, fmt::format("circular definition: {} -> {}",
+                                                      fmt::join(again, open_.end(), " -> "), name));
+    if (open_.size() == deepest_definition)
+        throw InputError(named.entry.key, fmt::format("definitions rest on each other more than {} "
+                                                      "deep",
+                                                      deepest_definition));
+    open_.push_back(name);
+    named.formula = formula(named.entry.value, named.arguments);
+    open_.pop_back();
+    return *named.formula;
+}
+
+Expr Names::value_of(const Source& name, std::span<const std::string> arguments) {
+    if (const auto local = std::ranges::find(arguments, name.text); local != arguments.end())
+        return Expr(Symbol{Role::argument, static_cast<std::size_t>(local - arguments.begin())});
+    if (const auto found = named_.find(name.text); found != named_.end()) {
+        Named& named = found->second;
+        if (!named.arguments.empty())
+            throw InputError(name,
+                             fmt::format("'{}' is a function and needs arguments", name.text));
+        if (named.symbol && named.symbol->role == Role::variable)
+            return Expr(*named.symbol);
+        const Expr expanded = expand(named);
+        return named.symbol ? Expr(*named.symbol) : expanded;
+    }
+    if (name.text == "t")
+        return Expr(Symbol{Role::time});
+    if (name.text == "pi" || name.text == "π")
+        return std::numbers::pi;
+    if (name.text == "e")
+        return std::numbers::e;
+    if (name.text == "row" || name.text == "column")
+        return add_field(name.text == "row" ? Field::Kind::row : Field::Kind::column, name);
+    std::vector<std::string> candidates = known(false);
+    candidates.insert(candidates.begin(), arguments.begin(), arguments.end());
+    throw InputError(name, fmt::format("unknown name '{}'{}", name.text,
+                                       model::suggestion(name.text, candidates)));
+}
+
+Expr Names::result_of(const Source& name, std::span<const Expr> arguments) {
+    const auto found = named_.find(name.text);
+    if (found != named_.end() && !found->second.arguments.empty()) {
+        const std::size_t expected = found->second.arguments.size();
+        require_arguments(name, arguments.size(), expected, expected);
+        return substitute(expand(found->second), [&](Symbol symbol) {
+            return symbol.role == Role::argument ? arguments[symbol.index] : Expr(symbol);
+        });
+    }
+    for (const model::Builtin& builtin : model::builtins()) {
+        if (builtin.name == name.text) {
+            require_arguments(name, arguments.size(), builtin.least_arguments,
+                              builtin.most_arguments);
+            return builtin.build(arguments);
+        }
+    }
+    if (name.text == "uniform" || name.text == "normal") {
+        require_arguments(name, arguments.size(), 2, 2);
+        if (name.text == "normal")
+            return arguments[0] + arguments[1] * add_field(Field::Kind::normal, name);
+        return arguments[0] + (arguments[1] - arguments[0]) * add_field(Field::Kind::uniform, name);
+    }
+    if (found != named_.end())
+        throw InputError(
+            name,
+            fmt::format("'{0}' is not a function; to multiply, write '{0}*(...)'", name.text));
+    throw InputError(name, fmt::format("unknown function '{}'{}", name.text,
+                                       model::suggestion(name.text, known(true))));
+}
+
+Expr Names::add_field(Field::Kind kind, const Source& source) {
+    const bool is_noise = kind == Field::Kind::uniform || kind == Field::Kind::normal;
+    auto& fields = model_.fields;
+    const auto same = std::ranges::find_if(fields, [&](const Field& field) {
+        return !is_noise && field.kind == kind && field.source.text == source.text;
+    });
+    const auto index = static_cast<std::size_t>(same - fields.begin());
+    if (index == fields.size())
+        fields.push_back({kind, source});
+    return Expr(Symbol{Role::field, index});
+}
+
+std::vector<std::string> Names::known(bool functions) const {
+    std::vector<std::string> names;
+    for (const auto& [name, named] : named_)
+        if (named.arguments.empty() != functions)
+            names.push_back(name);
+    if (!functions)
+        names.insert(names.end(), {"t", "pi"});
+    else
+        for (const model::Builtin& builtin : model::builtins())
+            names.push_back(builtin.name);
+    return names;
+}
+
+std::optional<Symbol> Names::symbol(const std::string& name) const {
+    const auto found = named_.find(name);
+    return found == named_.end() ? std::nullopt : found->second.symbol;
+}
+
+std::size_t Names::variable(const Source& name) const {
+    const auto found = symbol(name.text);
+    if (!found || found->role != Role::variable)
+        throw InputError(name, fmt::format("'{}' is not a variable of the model{}", name.text,
+                                           model::suggestion(name.text, model_.variable_names())));
+    return found->index;
+}
+
+} // namespace trophic::input
