@@ -1,0 +1,68 @@
+#pragma once
+
+#include <complex>
+#include <span>
+#include <vector>
+
+/// Small dense linear algebra. Eigen does the decompositions, and stays out of the other parts.
+namespace trophic::solve {
+
+using Vector = std::vector<double>;
+
+class Matrix {
+public:
+    Matrix() = default;
+    Matrix(std::size_t rows, std::size_t columns)
+        : rows_(rows), columns_(columns), entries_(rows * columns) {}
+    static Matrix identity(std::size_t size);
+
+    [[nodiscard]] std::size_t rows() const { return rows_; }
+    [[nodiscard]] std::size_t columns() const { return columns_; }
+    double& operator()(std::size_t i, std::size_t j) { return entries_[i + j * rows_]; }
+    double operator()(std::size_t i, std::size_t j) const { return entries_[i + j * rows_]; }
+    std::span<double> column(std::size_t j) { return entries().subspan(j * rows_, rows_); }
+    [[nodiscard]] std::span<const double> column(std::size_t j) const {
+        return entries().subspan(j * rows_, rows_);
+    }
+    /// Column after column.
+    std::span<double> entries() { return entries_; }
+    [[nodiscard]] std::span<const double> entries() const { return entries_; }
+
+    [[nodiscard]] Matrix transposed() const;
+    [[nodiscard]] Matrix block(std::size_t row, std::size_t column, std::size_t rows,
+                               std::size_t columns) const;
+
+private:
+    std::size_t rows_ = 0;
+    std::size_t columns_ = 0;
+    Vector entries_;
+};
+
+Matrix operator*(const Matrix& a, const Matrix& b);
+
+double dot(std::span<const double> a, std::span<const double> b);
+bool all_finite(std::span<const double> values);
+
+/// A square matrix factored with partial pivoting. A singular one gives solutions that are not
+/// finite.
+class Lu {
+public:
+    explicit Lu(Matrix a);
+    /// Overwrites `b` with the solution of A x = b.
+    void solve(std::span<double> b) const;
+
+private:
+    Matrix factors_;
+    std::vector<std::size_t> pivots_; ///< the row that was swapped with each
+};
+
+/// The shortest x that minimises |A x - b|.
+Vector least_squares(const Matrix& a, std::span<const double> b);
+
+/// In no particular order; NaN if the matrix is not finite.
+std::vector<std::complex<double>> eigenvalues(const Matrix& a);
+
+/// Makes the columns orthonormal by Gram-Schmidt, and returns the triangle R of A = Q R.
+Matrix orthonormalise(Matrix& a);
+
+} // namespace trophic::solve

@@ -1,0 +1,118 @@
+#include "emitter.hpp"
+#include "trophic/codegen/routine.hpp"
+
+#include <stdexcept>
+
+namespace trophic::codegen {
+namespace {
+
+Emitter*& active_emitter() {
+    static Emitter* active = nullptr;
+    return active;
+}
+
+} // namespace
+
+Emitter::Emitter(llvm::Module& target, std::size_t lane_count)
+    : module(target), builder(target.getContext()), lanes(lane_count),
+      lanes_type(llvm::FixedVectorType::get(builder.getDoubleTy(), static_cast<unsigned>(lanes))) {
+    if (active_emitter() != nullptr)
+        throw std::logic_error("a routine cannot be compiled inside another");
+    active_emitter() = this;
+}
+
+Emitter::~Emitter() {
+    active_emitter() = nullptr;
+}
+
+Emitter& Emitter::current() {
+    if (active_emitter() == nullptr)
+        throw std::logic_error("Lanes are used outside a routine's body");
+    return *active_emitter();
+}
+
+llvm::Function* Emitter::begin_function(llvm::FunctionType* type, const std::string& name) {
+    auto* function = llvm::Function::Create(type, llvm::Function::ExternalLinkage, name, module);
+    // Without these, LLVM splits 512-bit vectors in two on most processors that have them.
+    const std::string register_bits = std::to_string(64 * vector_width());
+    function->addFnAttr("prefer-vector-width", register_bits);
+    function->addFnAttr("min-legal-vector-width", register_bits);
+    function->addFnAttr(llvm::Attribute::NoUnwind);
+    builder.SetInsertPoint(llvm::BasicBlock::Create(module.getContext(), "", function));
+    return function;
+}
+
+llvm::BasicBlock* Emitter::new_block() {
+    return llvm::BasicBlock::Create(module.getContext(), "", builder.GetInsertBlock()->getParent());
+}
+
+Memory scratch(std::size_t rows) {
+    Emitter& emitter = Emitter::current();
+    llvm::BasicBlock& entry = emitter.builder.GetInsertBlock()->getParent()->getEntryBlock();
+    llvm::IRBuilder<> at_entry(&entry, entry.begin());
+    llvm::Value* space = at_entry.CreateAlloca(llvm::ArrayType::get(emitter.lanes_type, rows));
+    return {at_entry.CreateBitCast(space, emitter.array_type())};
+}
+
+Index repeat_until(const std::function<Flag(Index)>& body) {
+    Emitter& emitter = Emitter::current();
+    llvm::IRBuilder<>& builder = emitter.builder;
+    llvm::BasicBlock* before = builder.GetInsertBlock();
+    llvm::BasicBlock* loop = emitter.new_block();
+    builder.CreateBr(loop);
+    builder.SetInsertPoint(loop);
+    llvm::PHINode* run = builder.CreatePHI(builder.getInt64Ty(), 2);
+    const Flag done = body(Index(run));
+    const Index runs = Index(run) + 1;
+    run->addIncoming(builder.getInt64(0), before);
+    run->addIncoming(runs.ir, builder.GetInsertBlock());
+    llvm::BasicBlock* after = emitter.new_block();
+    builder.CreateCondBr(done.ir, after, loop);
+    builder.SetInsertPoint(after);
+    return runs;
+}
+
+void when(Flag condition, const std::function<void()>& body) {
+    Emitter& emitter = Emitter::current();
+    llvm::BasicBlock* taken = emitter.new_block();
+    llvm::BasicBlock* after = emitter.new_block();
+    emitter.builder.CreateCondBr(condition.ir, taken, after);
+    emitter.builder.SetInsertPoint(taken);
+    body();
+    emitter.builder.CreateBr(after);
+    emitter.builder.SetInsertPoint(after);
+}
+
+void for_range(Index first, Index last, const std::function<void(Index)>& body, Index stride) {
+    when(first < last, [&] {
+        repeat_until([&](Index run) {
+            const Index position = first + run * stride;
+            body(position);
+            return last - 1 < position + stride;
+        });
+    });
+}
+
+Procedure procedure(std::size_t arity, bool shared, const Procedure& body) {
+    if (!shared)
+        return body;
+    Emitter& emitter = Emitter::current();
+    const llvm::IRBuilderBase::InsertPointGuard resume_here(emitter.builder);
+    const std::vector<llvm::Type*> types(arity, emitter.array_type());
+    llvm::Function* function = emitter.begin_function(
+        llvm::FunctionType::get(emitter.builder.getVoidTy(), types, false), "procedure");
+    function->setLinkage(llvm::Function::InternalLinkage);
+    std::vector<Memory> arrays;
+    for (llvm::Argument& argument : function->args())
+        arrays.push_back({&argument});
+    body(arrays);
+    emitter.builder.CreateRetVoid();
+    return [function](std::span<const Memory> arguments) {
+        std::vector<llvm::Value*> values;
+        for (const Memory& argument : arguments)
+            values.push_back(argument.ir);
+        Emitter::current().builder.CreateCall(function, values);
+    };
+}
+
+} // namespace trophic::codegen

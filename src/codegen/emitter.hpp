@@ -1,0 +1,36 @@
+#pragma once
+
+#include "trophic/codegen/lanes.hpp"
+
+#include <llvm/IR/IRBuilder.h>
+#include <llvm/IR/Module.h>
+
+#include <string_view>
+
+namespace trophic::codegen {
+
+/// Where operations on `Lanes` go. There is one at a time, while a routine's body runs.
+class Emitter {
+public:
+    Emitter(llvm::Module& target, std::size_t lane_count);
+    ~Emitter();
+    Emitter(const Emitter&) = delete;
+    Emitter& operator=(const Emitter&) = delete;
+
+    static Emitter& current();
+
+    /// Adds a function and moves the builder into it.
+    llvm::Function* begin_function(llvm::FunctionType* type, const std::string& name);
+    llvm::BasicBlock* new_block();
+    llvm::Type* array_type() { return llvm::PointerType::getUnqual(builder.getDoubleTy()); }
+
+    llvm::Module& module;
+    llvm::IRBuilder<> builder;
+    std::size_t lanes;
+    llvm::FixedVectorType* lanes_type;
+};
+
+/// Calls SLEEF's vector version of the C function `name`.
+Lanes call_sleef(std::string_view name, std::span<const Lanes> arguments);
+
+} // namespace trophic::codegen

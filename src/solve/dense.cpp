@@ -1,0 +1,104 @@
+#include "trophic/solve/dense.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace trophic::solve {
+
+Matrix Matrix::identity(std::size_t size) {
+    Matrix one(size, size);
+    for (std::size_t i = 0; i < size; ++i)
+        one(i, i) = 1;
+    return one;
+}
+
+Matrix Matrix::transposed() const {
+    Matrix result(columns_, rows_);
+    for (std::size_t j = 0; j < columns_; ++j)
+        for (std::size_t i = 0; i < rows_; ++i)
+            result(j, i) = (*this)(i, j);
+    return result;
+}
+
+Matrix Matrix::block(std::size_t row, std::size_t column, std::size_t rows,
+                     std::size_t columns) const {
+    Matrix result(rows, columns);
+    for (std::size_t j = 0; j < columns; ++j)
+        for (std::size_t i = 0; i < rows; ++i)
+            result(i, j) = (*this)(row + i, column + j);
+    return result;
+}
+
+Matrix operator*(const Matrix& a, const Matrix& b) {
+    Matrix product(a.rows(), b.columns());
+    for (std::size_t j = 0; j < b.columns(); ++j)
+        for (std::size_t k = 0; k < a.columns(); ++k)
+            for (std::size_t i = 0; i < a.rows(); ++i)
+                product(i, j) += a(i, k) * b(k, j);
+    return product;
+}
+
+double dot(std::span<const double> a, std::span<const double> b) {
+    return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
+}
+
+bool all_finite(std::span<const double> values) {
+    return std::ranges::all_of(values, [](double value) { return std::isfinite(value); });
+}
+
+// Not Eigen's: at the sizes of most models its set-up costs several times the arithmetic.
+Lu::Lu(Matrix a) : factors_(std::move(a)), pivots_(factors_.rows()) {
+    Matrix& m = factors_;
+    const std::size_t n = m.rows();
+    for (std::size_t k = 0; k < n; ++k) {
+        std::size_t pivot = k;
+        for (std::size_t i = k + 1; i < n; ++i)
+            pivot = std::abs(m(i, k)) > std::abs(m(pivot, k)) ? i : pivot;
+        pivots_[k] = pivot;
+        for (std::size_t j = 0; j < n && pivot != k; ++j)
+            std::swap(m(k, j), m(pivot, j));
+        for (std::size_t i = k + 1; i < n; ++i)
+            m(i, k) /= m(k, k);
+        for (std::size_t j = k + 1; j < n; ++j)
+            if (const double factor = m(k, j); factor != 0)
+                for (std::size_t i = k + 1; i < n; ++i)
+                    m(i, j) -= m(i, k) * factor;
+    }
+}
+
+void Lu::solve(std::span<double> b) const {
+    const std::size_t n = factors_.rows();
+    for (std::size_t k = 0; k < n; ++k)
+        std::swap(b[k], b[pivots_[k]]);
+    for (std::size_t k = 0; k < n; ++k)
+        for (std::size_t i = k + 1; i < n; ++i)
+            b[i] -= factors_(i, k) * b[k];
+    for (std::size_t k = n; k-- > 0;) {
+        b[k] /= factors_(k, k);
+        for (std::size_t i = 0; i < k; ++i)
+            b[i] -= factors_(i, k) * b[k];
+    }
+}
+
+Matrix orthonormalise(Matrix& a) {
+    Matrix triangle(a.columns(), a.columns());
+    for (std::size_t j = 0; j < a.columns(); ++j) {
+        const std::span<double> v = a.column(j);
+        // Twice, since once leaves a nearly dependent column far from orthogonal.
+        for (int pass = 0; pass < 2; ++pass) {
+            for (std::size_t k = 0; k < j; ++k) {
+                const double overlap = dot(a.column(k), v);
+                triangle(k, j) += overlap;
+                for (std::size_t i = 0; i < v.size(); ++i)
+                    v[i] -= overlap * a(i, k);
+            }
+        }
+        triangle(j, j) = std::sqrt(dot(v, v));
+        for (double& component : v)
+            component = triangle(j, j) > 0 ? component / triangle(j, j) : 0;
+    }
+    return triangle;
+}
+
+} // namespace trophic::solve

@@ -1,0 +1,67 @@
+#include "trophic/solve/dense.hpp"
+
+// Vectorised reductions would round according to where a matrix happens to lie in memory.
+#define EIGEN_DONT_VECTORIZE
+#include <Eigen/Eigenvalues>
+#include <Eigen/QR>
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace trophic::solve {
+namespace {
+
+Eigen::MatrixXd to_eigen(const Matrix& a) {
+    return Eigen::Map<const Eigen::MatrixXd>(a.entries().data(),
+                                             static_cast<Eigen::Index>(a.rows()),
+                                             static_cast<Eigen::Index>(a.columns()));
+}
+
+/// Osborne's balancing: a similarity by powers of two that evens out rows and columns, so that the
+/// units of the variables cost the eigenvalues no digits.
+void balance(Eigen::MatrixXd& a) {
+    for (int sweep = 0, changes = 1; changes > 0 && sweep < 8; ++sweep) {
+        changes = 0;
+        for (Eigen::Index i = 0; i < a.rows(); ++i) {
+            const double diagonal = std::exchange(a(i, i), 0);
+            const double column = a.col(i).lpNorm<1>();
+            const double row = a.row(i).lpNorm<1>();
+            if (column == 0 || row == 0) {
+                // The diagonal entry is an eigenvalue, and the rest of the cross is of no account.
+                a.col(i).setZero();
+                a.row(i).setZero();
+            } else if (const int shift = (std::ilogb(row) - std::ilogb(column)) / 2; shift != 0) {
+                a.col(i) *= std::ldexp(1.0, shift);
+                a.row(i) *= std::ldexp(1.0, -shift);
+                ++changes;
+            }
+            a(i, i) = diagonal;
+        }
+    }
+}
+
+} // namespace
+
+Vector least_squares(const Matrix& a, std::span<const double> b) {
+    const Eigen::VectorXd right =
+        Eigen::Map<const Eigen::VectorXd>(b.data(), static_cast<Eigen::Index>(b.size()));
+    const Eigen::VectorXd x = to_eigen(a).completeOrthogonalDecomposition().solve(right);
+    return {x.begin(), x.end()};
+}
+
+std::vector<std::complex<double>> eigenvalues(const Matrix& a) {
+    std::vector<std::complex<double>> values(a.rows(), NAN);
+    if (a.rows() == 1)
+        values[0] = a(0, 0);
+    if (a.rows() <= 1 || !all_finite(a.entries()))
+        return values;
+    Eigen::MatrixXd balanced = to_eigen(a);
+    balance(balanced);
+    const Eigen::EigenSolver<Eigen::MatrixXd> solver(balanced, false);
+    if (solver.info() == Eigen::Success)
+        std::copy(solver.eigenvalues().begin(), solver.eigenvalues().end(), values.begin());
+    return values;
+}
+
+} // namespace trophic::solve
