@@ -1,0 +1,58 @@
+#pragma once
+
+#include "trophic/store/writer.hpp"
+
+namespace trophic::store {
+
+/// Results that come one point of a grid at a time, each with its own marker.
+///
+/// A point's *record* is its values in all the table's datasets, one after another. Its marker is
+/// the record's checksum, written after the values. So the file always tells which points are
+/// done, however they were shared out, and damage costs only the points that it touches.
+class RecordTable {
+public:
+    enum class State : std::uint8_t { pending, done, damaged };
+
+    struct Block {
+        std::vector<State> states;
+        std::vector<double> values; ///< record after record
+    };
+
+    /// The shape of each of `fields` begins with `grid`. `markers` is the path of the markers.
+    RecordTable(Shape grid, std::vector<Dataset> fields, std::string markers = "checkpoint/points");
+
+    [[nodiscard]] std::uint64_t points() const { return volume(grid_); }
+    /// The number of values in a record.
+    [[nodiscard]] std::size_t width() const { return offsets_.back(); }
+    /// Where a field begins in a record.
+    [[nodiscard]] std::size_t offset(std::size_t field) const { return offsets_[field]; }
+    /// The fields and the markers, for the file's layout.
+    [[nodiscard]] std::vector<Dataset> datasets() const;
+
+    /// Collective. Stores this rank's `records`, those of `points` in any order, and flushes.
+    void write(Writer& file, std::span<const std::uint64_t> points,
+               std::span<const double> records) const;
+    /// Collective. Marks `points`, in rising order, as pending again.
+    void retract(Writer& file, std::span<const std::uint64_t> points) const;
+
+    /// Consecutive records, each checked against its marker.
+    [[nodiscard]] Block read(const Reader& file, std::uint64_t first, std::uint64_t count) const;
+    /// The markers alone: 0 for a point that is pending.
+    [[nodiscard]] std::vector<std::uint64_t> read_markers(const Reader& file, std::uint64_t first,
+                                                          std::uint64_t count) const;
+
+    using Visitor = std::function<void(std::uint64_t point, State, std::span<const double> record)>;
+    /// Visits the points from `first` to below `last` in order, holding few at a time.
+    void scan(const Reader& file, const Visitor& visit, std::uint64_t first = 0,
+              std::uint64_t last = UINT64_MAX) const;
+
+private:
+    [[nodiscard]] Selection select(std::span<const std::uint64_t> rising_points) const;
+
+    Shape grid_;
+    std::vector<Dataset> fields_;
+    std::string markers_;
+    std::vector<std::size_t> offsets_;
+};
+
+} // namespace trophic::store

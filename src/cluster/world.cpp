@@ -1,0 +1,125 @@
+#include "trophic/cluster/world.hpp"
+
+#include <mpi.h>
+
+#include <array>
+#include <charconv>
+#include <cstdlib>
+#include <cstring>
+#include <optional>
+
+namespace trophic::cluster {
+namespace {
+
+const char* announced_rank() {
+    for (const char* name : {"OMPI_COMM_WORLD_RANK", "PMIX_RANK", "PMI_RANK"})
+        if (const char* value = std::getenv(name))
+            return value;
+    return nullptr;
+}
+
+/// Tunes Open MPI, never over the user's own settings.
+void prepare_environment() {
+    const auto prefer = [](const char* name, const char* value) { setenv(name, value, 0); };
+    // Data sieving can corrupt files before Open MPI 4.1.7 (its issues 10546 and 12718).
+    prefer("OMPI_MCA_fbtl_posix_write_datasieving", "0");
+    prefer("OMPI_MCA_fbtl_posix_read_datasieving", "0");
+    // On a full disk the default, vulcan, reports success and leaves wrong values.
+    prefer("OMPI_MCA_fcoll", "individual");
+    // The other shared file pointers, which HDF5 never uses, leave files behind after a kill.
+    prefer("OMPI_MCA_sharedfp", "^lockedfile,individual,sm");
+    if (announced_rank() == nullptr) {
+        // A lone process starts in a third of the time without a daemon or a search for networks.
+        prefer("OMPI_MCA_pml", "ob1");
+        prefer("OMPI_MCA_ess_singleton_isolated", "1");
+    }
+}
+
+} // namespace
+
+void check_mpi(int code) {
+    if (code == MPI_SUCCESS)
+        return;
+    std::array<char, MPI_MAX_ERROR_STRING> text{};
+    int length = 0;
+    MPI_Error_string(code, text.data(), &length);
+    throw std::runtime_error(std::string("MPI: ") + text.data());
+}
+
+int launcher_rank() {
+    int rank = 0;
+    if (const char* text = announced_rank())
+        std::from_chars(text, text + std::strlen(text), rank);
+    return rank;
+}
+
+World::World() {
+    prepare_environment();
+    check_mpi(MPI_Init(nullptr, nullptr));
+    check_mpi(MPI_Comm_set_errhandler(MPI_COMM_WORLD, MPI_ERRORS_RETURN));
+    check_mpi(MPI_Comm_rank(MPI_COMM_WORLD, &rank_));
+    check_mpi(MPI_Comm_size(MPI_COMM_WORLD, &size_));
+}
+
+World::~World() {
+    MPI_Finalize();
+}
+
+void World::together(const std::function<void()>& work) const {
+    std::optional<SharedFailure> failure;
+    try {
+        work();
+    } catch (const SharedFailure&) {
+        throw;
+    } catch (const std::invalid_argument& error) {
+        failure.emplace(error.what(), true);
+    } catch (const std::bad_alloc&) {
+        failure.emplace("out of memory", false);
+    } catch (const std::exception& error) {
+        failure.emplace(error.what(), false);
+    }
+    const auto from_last = static_cast<int>(max(failure ? size_ - rank_ : 0));
+    if (from_last == 0)
+        return;
+    const int first = size_ - from_last;
+    std::string message = failure ? failure->what() : "";
+    broadcast(message, first);
+    throw SharedFailure(message, any(rank_ == first && failure->bad_input));
+}
+
+void World::on_master(const std::function<void()>& work) const {
+    together([&] {
+        if (is_master())
+            work();
+    });
+}
+
+std::uint64_t World::sum(std::uint64_t value) const {
+    sum(std::span(&value, 1));
+    return value;
+}
+
+void World::sum(std::span<std::uint64_t> values) const {
+    if (size_ > 1)
+        check_mpi(MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()),
+                                MPI_UINT64_T, MPI_SUM, MPI_COMM_WORLD));
+}
+
+std::uint64_t World::max(std::uint64_t value) const {
+    if (size_ > 1)
+        check_mpi(MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_UINT64_T, MPI_MAX, MPI_COMM_WORLD));
+    return value;
+}
+
+void World::broadcast(std::string& text, int root) const {
+    text.resize(sum(rank_ == root ? text.size() : 0));
+    check_mpi(
+        MPI_Bcast(text.data(), static_cast<int>(text.size()), MPI_CHAR, root, MPI_COMM_WORLD));
+}
+
+void World::abort(int status) {
+    MPI_Abort(MPI_COMM_WORLD, status);
+    std::_Exit(status);
+}
+
+} // namespace trophic::cluster

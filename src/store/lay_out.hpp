@@ -1,0 +1,16 @@
+#pragma once
+
+#include "trophic/store/layout.hpp"
+
+#include <filesystem>
+
+namespace trophic::store {
+
+class Reader;
+
+/// Writes a whole file beside `path` and renames it, so that `path` is never half a file. Every
+/// dataset is contiguous and has its place on the disk; later writes touch raw data only.
+/// Datasets that `old` has too start with its values, as far as both reach.
+void lay_out(const std::filesystem::path& path, const Layout& layout, const Reader* old);
+
+} // namespace trophic::store

@@ -1,0 +1,114 @@
+#include "trophic/store/records.hpp"
+
+#include "trophic/store/checksum.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace trophic::store {
+namespace {
+
+std::uint64_t record_marker(std::uint64_t point, std::span<const double> record) {
+    return marker(checksum(record, point * record.size()));
+}
+
+} // namespace
+
+RecordTable::RecordTable(Shape grid, std::vector<Dataset> fields, std::string markers)
+    : grid_(std::move(grid)), fields_(std::move(fields)),
+      markers_(std::move(markers)), offsets_{0} {
+    for (const Dataset& field : fields_) {
+        const auto grid_axes = static_cast<std::ptrdiff_t>(grid_.size());
+        offsets_.push_back(offsets_.back() +
+                           volume({field.shape.begin() + grid_axes, field.shape.end()}));
+    }
+}
+
+std::vector<Dataset> RecordTable::datasets() const {
+    std::vector<Dataset> all = fields_;
+    all.push_back({markers_, Type::uint64, grid_});
+    return all;
+}
+
+Selection RecordTable::select(std::span<const std::uint64_t> rising_points) const {
+    Selection boxes;
+    for (std::size_t first = 0, last = 1; first < rising_points.size(); first = last++) {
+        while (last < rising_points.size() && rising_points[last] == rising_points[last - 1] + 1)
+            ++last;
+        std::ranges::move(select_run(grid_, rising_points[first], last - first),
+                          std::back_inserter(boxes));
+    }
+    return boxes;
+}
+
+void RecordTable::write(Writer& file, std::span<const std::uint64_t> points,
+                        std::span<const double> records) const {
+    std::vector<std::size_t> order(points.size());
+    std::iota(order.begin(), order.end(), 0);
+    std::ranges::sort(order, {}, [&](std::size_t i) { return points[i]; });
+    std::vector<std::uint64_t> rising;
+    std::vector<std::uint64_t> markers;
+    for (const std::size_t i : order) {
+        rising.push_back(points[i]);
+        markers.push_back(record_marker(points[i], records.subspan(i * width(), width())));
+    }
+    const Selection part = select(rising);
+    std::vector<double> values;
+    for (std::size_t field = 0; field < fields_.size(); ++field) {
+        values.clear();
+        for (const std::size_t i : order)
+            for (std::size_t k = offsets_[field]; k < offsets_[field + 1]; ++k)
+                values.push_back(records[i * width() + k]);
+        file.write(fields_[field].name, part, values);
+    }
+    file.flush();
+    file.write(markers_, part, markers);
+    file.flush();
+}
+
+void RecordTable::retract(Writer& file, std::span<const std::uint64_t> points) const {
+    file.write(markers_, select(points), std::vector<std::uint64_t>(points.size(), 0));
+    file.flush();
+}
+
+std::vector<std::uint64_t> RecordTable::read_markers(const Reader& file, std::uint64_t first,
+                                                     std::uint64_t count) const {
+    return file.read_words(markers_, select_run(grid_, first, count));
+}
+
+RecordTable::Block RecordTable::read(const Reader& file, std::uint64_t first,
+                                     std::uint64_t count) const {
+    // Markers first: in a live file, the values of a marked point are then already there.
+    const std::vector<std::uint64_t> markers = read_markers(file, first, count);
+    Block block{std::vector(count, State::pending), std::vector<double>(count * width())};
+    if (std::ranges::all_of(markers, [](std::uint64_t mark) { return mark == 0; }))
+        return block;
+    const Selection part = select_run(grid_, first, count);
+    for (std::size_t field = 0; field < fields_.size(); ++field) {
+        const std::size_t size = offsets_[field + 1] - offsets_[field];
+        const std::vector<double> values = file.read(fields_[field].name, part);
+        for (std::size_t i = 0; i < count; ++i)
+            for (std::size_t k = 0; k < size; ++k)
+                block.values[i * width() + offsets_[field] + k] = values.at(i * size + k);
+    }
+    for (std::size_t i = 0; i < count; ++i) {
+        const auto record = std::span(block.values).subspan(i * width(), width());
+        if (markers[i] != 0)
+            block.states[i] =
+                markers[i] == record_marker(first + i, record) ? State::done : State::damaged;
+    }
+    return block;
+}
+
+void RecordTable::scan(const Reader& file, const Visitor& visit, std::uint64_t first,
+                       std::uint64_t last) const {
+    const std::uint64_t most = (1U << 18U) / width() + 1;
+    for (last = std::min(last, points()); first < last; first += most) {
+        const Block block = read(file, first, std::min(most, last - first));
+        for (std::size_t i = 0; i < block.states.size(); ++i)
+            visit(first + i, block.states[i],
+                  std::span(block.values).subspan(i * width(), width()));
+    }
+}
+
+} // namespace trophic::store
