@@ -1,0 +1,57 @@
+#pragma once
+
+#include "trophic/analysis/csv.hpp"
+#include "trophic/input/input.hpp"
+#include "trophic/survey/survey.hpp"
+
+#include <nlohmann/json_fwd.hpp>
+
+#include <memory>
+
+namespace trophic::analysis {
+
+using Json = nlohmann::ordered_json;
+
+struct Estimate {
+    survey::Forecast time;   ///< on one core
+    double memory_bytes = 0; ///< of one rank alone, besides the program itself
+};
+
+/// One question about one input.
+///
+/// The constructor checks the input and throws `InputError`. It is cheap and needs no MPI, since
+/// `show`, `export` and `plot` make the analysis again from the input that the file holds.
+class Analysis {
+public:
+    virtual ~Analysis() = default;
+
+    /// The datasets of a new result file.
+    [[nodiscard]] virtual std::vector<store::Dataset> datasets() const = 0;
+    [[nodiscard]] virtual Estimate estimate() const = 0;
+
+    /// Collective. Computes whatever the file still lacks.
+    virtual cluster::Outcome compute(survey::Session& session) const = 0;
+
+    /// Whether `trophic resume` may lengthen `[run] duration`.
+    [[nodiscard]] virtual bool extensible() const { return false; }
+    /// Collective. Turns the file of a shorter run into a partial file of this one.
+    virtual void extend(survey::Session& session) const { session.file.regrow(session.layout); }
+
+    /// What the file holds, checked: `done`, the share of the work that is stored and sound, and
+    /// the analysis's own members. Pictures are drawn from this and the file.
+    [[nodiscard]] virtual Json summarise(const store::Reader& file) const = 0;
+    /// A summary in words, each line ended.
+    [[nodiscard]] virtual std::string describe(const Json& summary) const = 0;
+    virtual void export_csv(const store::Reader& file, Csv& csv) const = 0;
+};
+
+/// How the program comes to know an analysis; see `cli/registry.cpp`.
+struct Registration {
+    std::string name;
+    std::vector<input::Key> keys;
+    /// `stored` is the result file, unless the input comes from the user. The input outlives the
+    /// analysis.
+    std::unique_ptr<Analysis> (*make)(input::Input& input, const store::Reader* stored);
+};
+
+} // namespace trophic::analysis

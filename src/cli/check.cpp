@@ -1,0 +1,73 @@
+#include "study.hpp"
+#include "trophic/cluster/progress.hpp"
+#include "verbs.hpp"
+
+#include <fmt/format.h>
+
+namespace trophic::cli {
+namespace {
+
+/// What a rank takes before it computes anything: MPI, LLVM, PETSc and HDF5.
+constexpr double program_bytes = 110e6;
+
+std::string format_bytes(double bytes) {
+    for (const char* unit : {"kB", "MB", "GB"})
+        if ((bytes /= 1000) < 999.5)
+            return fmt::format("{:.3g} {}", bytes, unit);
+    return fmt::format("{:.3g} TB", bytes / 1000);
+}
+
+/// A definition as written, and its value if that says more.
+std::string with_value(const model::Definition& definition, model::Expr resolved) {
+    const std::string value = resolved.constant() ? fmt::to_string(*resolved.constant()) : "";
+    const bool adds = !value.empty() && value != definition.source.text;
+    return definition.source.text + (adds ? " = " + value : "");
+}
+
+void print_model(const input::Input& input) {
+    const model::Model& model = input.model();
+    const std::vector<model::Symbol> free = input.grid().symbols();
+    const model::System system(model, free);
+    const bool rates = model.kind == model::Kind::flow || model.euler_step;
+    fmt::print("{} of {} variable{}{}\n",
+               model.euler_step ? "the Euler map of a flow" : (rates ? "a flow" : "a map"),
+               model.dimension(), model.dimension() == 1 ? "" : "s",
+               system.forced ? ", forced" : "");
+    for (std::size_t i = 0; i < model.dimension(); ++i)
+        fmt::print("  {}{} {}{}\n", model.equations[i].name, rates ? "' =" : " ->",
+                   model.equations[i].source.text, system.population[i] ? "   (a population)" : "");
+    for (const input::Entry& entry : input.document().section("define"))
+        fmt::print("  {} = {}\n", entry.key.text, entry.value.text);
+
+    const auto list = [&](const char* title, const auto& definitions, const auto& resolve) {
+        fmt::print("{}", definitions.empty() ? "" : title);
+        for (std::size_t i = 0; i < definitions.size(); ++i) {
+            const input::Entry* axis = input.document().find("grid", definitions[i].name);
+            fmt::print("  {} = {}\n", definitions[i].name,
+                       axis ? axis->value.text : with_value(definitions[i], resolve(i)));
+        }
+    };
+    list("parameters\n", model.parameters,
+         [&](std::size_t i) { return model.resolve(model::parameter(i), free); });
+    list("initial values\n", model.initial, [&](std::size_t i) { return system.initial[i]; });
+}
+
+} // namespace
+
+int check(const input::CommandLine& line) {
+    const Study study(input::Document::load(line.subject, line.settings));
+    const double file_bytes = study.layout().bytes();
+    print_model(study.input());
+    const input::Grid& grid = study.input().grid();
+    fmt::print("analysis: {}{}\n", study.name(),
+               grid.axes.empty() ? ""
+                                 : fmt::format(" on {} points", fmt::join(grid.shape(), " x ")));
+    const analysis::Estimate estimate = study.analysis().estimate();
+    fmt::print("estimate\n  time: {} {} on one core\n  memory: {} a rank\n  file size: {}\n",
+               estimate.time.at_least ? "more than" : "about",
+               cluster::format_duration(estimate.time.seconds),
+               format_bytes(program_bytes + estimate.memory_bytes), format_bytes(file_bytes + 2e4));
+    return complete;
+}
+
+} // namespace trophic::cli

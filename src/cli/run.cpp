@@ -1,0 +1,183 @@
+#include "registry.hpp"
+#include "study.hpp"
+#include "trophic/cluster/progress.hpp"
+#include "trophic/store/lock.hpp"
+#include "verbs.hpp"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+
+namespace trophic::cli {
+namespace {
+
+namespace fs = std::filesystem;
+using model::InputError;
+
+/// `word` as a shell would have to be given it.
+std::string shell_word(const std::string& word) {
+    const auto is_plain = [](char c) {
+        return std::isalnum(static_cast<unsigned char>(c)) != 0 ||
+               std::string_view("+-./_").find(c) != std::string_view::npos;
+    };
+    if (std::ranges::all_of(word, is_plain))
+        return word;
+    std::string quoted = "'";
+    for (const char letter : word)
+        quoted += letter == '\'' ? std::string("'\\''") : std::string(1, letter);
+    return quoted + "'";
+}
+
+/// One launch of `run` or `resume`.
+class Launch {
+public:
+    explicit Launch(const input::CommandLine& line) : line_(line) {}
+
+    /// Runs `task` on every rank, and turns a failure into one message and an exit status.
+    int perform(int (Launch::*task)()) {
+        try {
+            return (this->*task)();
+        } catch (const cluster::SharedFailure&) {
+            return report_failure(world_.is_master());
+        } catch (...) {
+            const int status = report_failure(true);
+            if (world_.size() > 1)
+                cluster::World::abort(status);
+            return status;
+        }
+    }
+
+    int start() {
+        world_.together([&] {
+            study_.emplace(input::Document::load(line_.subject, line_.settings));
+            layout_ = study_->layout();
+            path_ = output_path(line_, fs::path(line_.subject).filename().replace_extension(".h5"));
+        });
+        world_.on_master([&] {
+            lock_.emplace(path_);
+            const fs::file_status present = fs::status(path_);
+            if (fs::exists(present) && !fs::is_regular_file(present))
+                throw InputError(
+                    fmt::format("cannot write '{}': it is no ordinary file", path_.string()));
+            if (fs::exists(present) && !line_.force)
+                throw InputError(fmt::format("'{}' exists; continue it with 'trophic resume', or "
+                                             "overwrite it with --force",
+                                             path_.string()));
+            store::create(fs::weakly_canonical(path_), layout_);
+        });
+        return compute(false);
+    }
+
+    int carry_on() {
+        path_ = line_.subject;
+        bool extended = false;
+        world_.together([&] {
+            const store::Reader file(path_);
+            study_.emplace(file);
+            if (!line_.settings.empty())
+                extended = extend(file);
+            layout_ = study_->layout();
+        });
+        bool finished = false;
+        world_.on_master([&] { finished = !extended && report_if_complete(); });
+        if (world_.any(finished))
+            return complete;
+        world_.on_master([&] {
+            lock_.emplace(path_);
+            const std::string origin = store::Reader(path_).text("checkpoint/origin");
+            if (origin != layout_.texts.at("checkpoint/origin"))
+                fmt::print(stderr,
+                           "trophic: this run began with {}; the rest is as accurate, but "
+                           "may round differently\n",
+                           origin);
+        });
+        return compute(extended);
+    }
+
+private:
+    /// Applies the flags of `resume`. Returns whether they lengthen the run; refuses other changes.
+    bool extend(const store::Reader& file) {
+        const input::Document before = stored_input(file);
+        input::Document after = before;
+        for (const std::string& flag : line_.settings)
+            after.apply_flag(flag);
+        const input::Entry* duration = nullptr;
+        for (const input::Entry& entry : after.entries()) {
+            const input::Entry* old = before.find(entry.section, entry.name);
+            if (old != nullptr && old->value.text == entry.value.text)
+                continue;
+            if (entry.section != "run" || entry.name != "duration" ||
+                !study_->analysis().extensible())
+                throw InputError(entry.key, fmt::format("{}.{} cannot change on resume; only the "
+                                                        "run.duration of a single lattice can",
+                                                        entry.section, entry.name));
+            duration = &entry;
+        }
+        if (duration == nullptr)
+            return false;
+        const double so_far = study_->input()["run.duration"].number;
+        study_.emplace(after, &file);
+        if (study_->input()["run.duration"].number < so_far)
+            throw InputError(duration->value,
+                             fmt::format("run.duration can only grow, and is {} already", so_far));
+        return study_->input()["run.duration"].number > so_far;
+    }
+
+    bool report_if_complete() {
+        const store::Reader file(path_);
+        if (study_->summarise(file).at("status") != "complete")
+            return false;
+        fmt::print("{} is complete; there is nothing to resume\n", path_.string());
+        return true;
+    }
+
+    int compute(bool extended) {
+        cluster::Pacer pacer(study_->input()["run.checkpoint_every"].number, line_.wall_time,
+                             clock_);
+        cluster::Outcome outcome{};
+        {
+            store::Writer file(world_, fs::weakly_canonical(path_));
+            survey::Session session{world_, file, pacer, layout_};
+            if (extended)
+                study_->analysis().extend(session);
+            outcome = study_->analysis().compute(session);
+        }
+        // The first rank to exit with a non-zero status ends the job, so all wait for the message.
+        world_.on_master([&] {
+            if (outcome == cluster::Outcome::stopped)
+                fmt::print(stderr,
+                           "trophic: stopped at a checkpoint; to continue: trophic resume {}\n",
+                           shell_word(path_.string()));
+            else
+                fmt::print("{}{} on {} rank{}\n", study_->describe(store::Reader(path_)),
+                           cluster::format_duration(clock_.seconds()), world_.size(),
+                           world_.size() == 1 ? "" : "s");
+            std::fflush(stdout);
+            lock_.reset();
+        });
+        return outcome == cluster::Outcome::stopped ? stopped : complete;
+    }
+
+    const input::CommandLine& line_;
+    cluster::Stopwatch clock_;
+    cluster::World world_;
+    std::optional<store::Lock> lock_;
+    std::optional<Study> study_;
+    store::Layout layout_;
+    fs::path path_;
+};
+
+} // namespace
+
+int run(const input::CommandLine& line) {
+    cluster::catch_stop_signals();
+    return Launch(line).perform(&Launch::start);
+}
+
+int resume(const input::CommandLine& line) {
+    cluster::catch_stop_signals();
+    return Launch(line).perform(&Launch::carry_on);
+}
+
+} // namespace trophic::cli

@@ -1,0 +1,54 @@
+#include "study.hpp"
+
+#include "registry.hpp"
+#include "trophic/codegen/routine.hpp"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace trophic::cli {
+
+input::Document stored_input(const store::Reader& file) {
+    return input::Document::parse(file.text("input/text"), file.path().string() + ":/input/text");
+}
+
+Study::Study(input::Document document, const store::Reader* stored)
+    : input_(std::move(document), all_keys()),
+      analysis_(std::ranges::find(analyses(), name(), &analysis::Registration::name)
+                    ->make(input_, stored)) {}
+
+Study::Study(const store::Reader& file) : Study(stored_input(file), &file) {
+    file.require(analysis_->datasets());
+}
+
+store::Layout Study::layout() const {
+    return {{{"analysis", name()},
+             {"program_version", TROPHIC_VERSION},
+             {"processor", codegen::processor_name()}},
+            {{"input/text", input_.resolved_text()},
+             {"checkpoint/origin",
+              fmt::format("trophic {} on {}", TROPHIC_VERSION, codegen::processor_name())}},
+            analysis_->datasets()};
+}
+
+analysis::Json Study::summarise(const store::Reader& file) const {
+    const analysis::Json own = analysis_->summarise(file);
+    analysis::Json summary{{"analysis", name()},
+                           {"status", own.at("done").get<double>() < 1 ? "partial" : "complete"}};
+    summary.update(own);
+    return summary;
+}
+
+std::string Study::describe(const store::Reader& file) const {
+    const analysis::Json summary = summarise(file);
+    const double done = summary.at("done");
+    const std::string status =
+        done < 1 ? fmt::format("partial ({}% done)", std::floor(1000 * done) / 10) : "complete";
+    return fmt::format("{}: {}, {}\n{}", file.path().string(), name(), status,
+                       analysis_->describe(summary));
+}
+
+} // namespace trophic::cli

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "trophic/analysis/analysis.hpp"
+
+namespace trophic::cli {
+
+/// An input and the analysis that it asks for.
+class Study {
+public:
+    /// `stored` is the result file that `document` came from, if it did.
+    explicit Study(input::Document document, const store::Reader* stored = nullptr);
+    /// The study that a result file holds.
+    explicit Study(const store::Reader& file);
+
+    [[nodiscard]] const input::Input& input() const { return input_; }
+    [[nodiscard]] const analysis::Analysis& analysis() const { return *analysis_; }
+    [[nodiscard]] const std::string& name() const { return input_["run.analysis"].word; }
+
+    [[nodiscard]] store::Layout layout() const;
+    /// The object that `trophic show --json` prints.
+    [[nodiscard]] analysis::Json summarise(const store::Reader& file) const;
+    /// The text that `trophic show` prints.
+    [[nodiscard]] std::string describe(const store::Reader& file) const;
+
+private:
+    input::Input input_;
+    std::unique_ptr<analysis::Analysis> analysis_;
+};
+
+/// The input that a result file holds.
+input::Document stored_input(const store::Reader& file);
+
+} // namespace trophic::cli

@@ -1,0 +1,1 @@
+"""The benchmarks of `tools/bench`. Each module but `harness` has a `measure` function."""

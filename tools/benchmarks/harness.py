@@ -1,0 +1,98 @@
+"""Times programs, and prints the table of results."""
+
+import importlib
+import os
+import pkgutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+HERE = Path(__file__).resolve().parent
+ROOT = HERE.parents[1]
+INPUTS = ROOT / "inputs"
+PROGRAM = ROOT / "build" / "trophic"
+
+
+@dataclass(frozen=True)
+class Row:
+    """One figure, with the bound that it should keep, if it has one."""
+
+    what: str
+    value: float
+    unit: str
+    at_least: float | None = None
+    at_most: float | None = None
+
+    def __str__(self) -> str:
+        target, verdict = "", ""
+        if self.at_least is not None:
+            target, verdict = f">= {self.at_least:g}", judge(self.value >= self.at_least)
+        if self.at_most is not None:
+            target, verdict = f"<= {self.at_most:g}", judge(self.value <= self.at_most)
+        return f"| {self.what} | {self.value:.4g} {self.unit} | {target} | {verdict} |"
+
+
+@dataclass(frozen=True)
+class Timing:
+    seconds: float
+    megabytes: float  # the peak of the largest process
+    output: str
+
+
+def judge(met: bool) -> str:
+    return "met" if met else "MISSED"
+
+
+def timed(words: Sequence[object], feed: str = "", status: int = 0) -> Timing:
+    """Runs a command in the scratch folder, on `feed` as its input."""
+    environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
+    command = ["/usr/bin/time", "-f", "%M", "-o", "peak.txt"] + [str(word) for word in words]
+    start = time.perf_counter()
+    done = subprocess.run(command, input=feed, env=environment, capture_output=True, text=True)
+    seconds = time.perf_counter() - start
+    if done.returncode != status:
+        sys.exit(f"{' '.join(command[5:])} failed:\n{done.stderr}")
+    return Timing(seconds, int(Path("peak.txt").read_text().split()[-1]) / 1000, done.stdout)
+
+
+def trophic(*words: object, ranks: int = 1, status: int = 0) -> Timing:
+    return timed(["mpirun", "-n", ranks, PROGRAM, *words], status=status)
+
+
+def run(source: Path, *flags: object, ranks: int = 1) -> Timing:
+    """Runs an input into result.h5."""
+    return trophic("run", source, "-o", "result.h5", "--force", *flags, ranks=ranks)
+
+
+def baseline(name: str) -> Path:
+    """Builds one of the C programs in baselines/."""
+    program = Path(name).resolve()
+    timed(["gcc", "-O3", "-march=native", HERE / "baselines" / f"{name}.c", "-o", program, "-lm"])
+    return program
+
+
+def medians(*jobs: Callable[[], Timing], rounds: int = 3) -> list[float]:
+    """Each job's median seconds. The jobs alternate, so that a drift in speed touches all."""
+    seconds = [[job().seconds for job in jobs] for _ in range(rounds)]
+    return [statistics.median(column) for column in zip(*seconds)]
+
+
+def main(chosen: list[str]) -> int:
+    names = [module.name for module in pkgutil.iter_modules([str(HERE)])]
+    names.remove("harness")
+    if not set(chosen) <= set(names):
+        print(f"usage: tools/bench [{' | '.join(names)}]...", file=sys.stderr)
+        return 2
+    subprocess.run([ROOT / "tools" / "setup", "--tests"], check=True)
+    print("| figure | measured | target | |\n| --- | --- | --- | --- |", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        for name in chosen or names:
+            for row in importlib.import_module(f"benchmarks.{name}").measure():
+                print(row, flush=True)
+    return 0

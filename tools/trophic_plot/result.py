@@ -1,0 +1,48 @@
+"""A result file with its summary."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import h5py
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[Any]
+
+
+@dataclass(frozen=True)
+class Axis:
+    name: str
+    label: str
+    values: Array
+    logarithmic: bool
+
+
+@dataclass(frozen=True)
+class Result:
+    file: h5py.File
+    summary: dict[str, Any]
+
+    def __getitem__(self, dataset: str) -> Array:
+        return np.asarray(self.file[dataset])
+
+    @property
+    def axes(self) -> list[Axis]:
+        """The axes of the grid, in the order of the datasets."""
+        return [
+            Axis(
+                axis["name"],
+                f"initial {axis['name']}" if axis["initial"] else axis["name"],
+                self[axis["dataset"]],
+                axis["logarithmic"],
+            )
+            for axis in self.summary["axes"]
+        ]
+
+
+@contextmanager
+def open_result(path: str, request: dict[str, Any]) -> Iterator[Result]:
+    with h5py.File(path, "r") as file:
+        yield Result(file, request["summary"])
