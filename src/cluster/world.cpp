@@ -26,8 +26,9 @@ void prepare_environment() {
     prefer("OMPI_MCA_fbtl_posix_read_datasieving", "0");
     // On a full disk the default, vulcan, reports success and leaves wrong values.
     prefer("OMPI_MCA_fcoll", "individual");
-    // The other shared file pointers, which HDF5 never uses, leave files behind after a kill.
-    prefer("OMPI_MCA_sharedfp", "^lockedfile,individual,sm");
+    // HDF5 uses no shared file pointer, but no file opens unless one kind is on offer. These two
+    // would leave files beside the result after a kill.
+    prefer("OMPI_MCA_sharedfp", "^lockedfile,individual");
     if (announced_rank() == nullptr) {
         // A lone process starts in a third of the time without a daemon or a search for networks.
         prefer("OMPI_MCA_pml", "ob1");
