@@ -1,0 +1,27 @@
+#pragma once
+
+#include "trophic/input/input.hpp"
+#include "trophic/orbit/dynamics.hpp"
+
+namespace trophic::analysis {
+
+/// Reads `[solver]`. `tolerance` is the analysis's own default.
+orbit::Stepping read_stepping(const input::Input& input, double tolerance = 1e-7);
+
+/// `[run] transient` and `duration`.
+struct Span {
+    double transient;
+    double duration;
+};
+/// Refuses a duration of zero, and a fraction of a map's step.
+Span read_span(const input::Input& input);
+
+/// The model with the grid's axes as its parameters. Refuses a `forcing_period` after which the
+/// equations do not repeat.
+orbit::Dynamics read_dynamics(const input::Input& input, double tolerance = 1e-7);
+
+/// What a point of the grid starts with.
+orbit::Dynamics::Point point_of(const orbit::Dynamics& dynamics, const input::Grid& grid,
+                                std::uint64_t point);
+
+} // namespace trophic::analysis

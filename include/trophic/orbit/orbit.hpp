@@ -1,0 +1,145 @@
+#pragma once
+
+#include "trophic/orbit/dynamics.hpp"
+#include "trophic/orbit/slots.hpp"
+
+#include <utility>
+
+namespace trophic::orbit {
+
+class Batch;
+
+/// What a variable did over a stretch of an orbit.
+struct Tally {
+    double low;
+    double high;
+    double integral;
+};
+
+/// A polynomial over the last step, in the share s of that step:
+/// start + s (c0 + (1-s) (c1 + s (c2 + (1-s) (c3 + s (c4 + (1-s) (c5 + s c6)))))).
+struct Interpolant {
+    double start = 0;
+    std::array<double, 7> c{};
+
+    [[nodiscard]] double operator()(double s) const;
+    /// The share at which it is zero, given that its ends differ in sign.
+    [[nodiscard]] double root() const;
+    /// The share at which it turns, given that its slopes at the ends differ in sign.
+    [[nodiscard]] double turn() const;
+};
+
+/// A view of one orbit's slots, in a lane of a batch or on their own.
+class Orbit {
+public:
+    /// Past this magnitude an orbit has diverged.
+    static constexpr double bound = 1e100;
+    /// Below this magnitude a population is lifted.
+    static constexpr double lift_below = 0x1p-500;
+    /// `stretch` is handed to the pilot before its diagonal leaves 1/this to this.
+    static constexpr double stretch_bound = 1e40;
+
+    Orbit(const Dynamics& dynamics, const Slots& table, double* first, std::size_t stride = 1,
+          Batch* batch = nullptr)
+        : slots(table), dynamics_(dynamics), first_(first), stride_(stride), batch_(batch) {}
+
+    const Slots& slots;
+    double& operator[](std::size_t slot) { return first_[slot * stride_]; }
+    double operator[](std::size_t slot) const { return first_[slot * stride_]; }
+    [[nodiscard]] solve::Vector copy(std::size_t slot, std::size_t count) const;
+    void assign(std::size_t slot, std::span<const double> values);
+
+    [[nodiscard]] const Dynamics& dynamics() const { return dynamics_; }
+    [[nodiscard]] double time() const { return (*this)[slots.time]; }
+    [[nodiscard]] double steps() const { return (*this)[slots.steps]; }
+
+    /// Begins at `point` and time 0, to run until `horizon` at most, with nothing to return for.
+    void start(const Dynamics::Point& point, double horizon);
+    /// Asks to be called on landing at time `until`, or once `steps()` reaches `wake_at`.
+    void aim(double until, double wake_at = HUGE_VAL);
+    /// The whole orbit, for `restore` to come back to after a side trip.
+    [[nodiscard]] solve::Vector snapshot() const { return copy(0, slots.lasting); }
+    void restore(std::span<const double> snapshot) { assign(0, snapshot); }
+    /// Moves to `state`, in which populations are lifted as they are now, and clears the tally.
+    void move_to(std::span<const double> state);
+    /// Evaluates a flow's rate again, after its state has been changed in place.
+    void refresh_rate();
+    /// Tells the error control how large each variable gets.
+    void set_scale(std::span<const double> scale);
+
+    /// The state as it is stepped, in which a population rarer than 1e-150 is lifted.
+    [[nodiscard]] solve::Vector state() const { return copy(slots.state, slots.n); }
+    /// A variable's true value. One too small for a double is the smallest of its sign.
+    [[nodiscard]] double value(std::size_t i) const {
+        return true_value(i, (*this)[slots.state + i]);
+    }
+    [[nodiscard]] solve::Vector values() const;
+    /// The power of two by which a variable is lifted.
+    [[nodiscard]] double debt(std::size_t i) const { return (*this)[slots.debt + i]; }
+    /// The logarithm of a variable's true magnitude, however small.
+    [[nodiscard]] double log_size(std::size_t i) const;
+    [[nodiscard]] solve::Vector rate() const { return copy(slots.rate, slots.n); }
+    [[nodiscard]] solve::Vector invariants() const;
+    /// Whether it is a population, and not exactly zero.
+    [[nodiscard]] bool lives(std::size_t i) const { return (*this)[slots.sign + i] != 0; }
+
+    /// A variable's tally, which is then cleared.
+    Tally take_tally(std::size_t i);
+
+    /// Asks a watching kernel to call at the variable's turns, except those between these values.
+    void watch_turns(std::size_t i, double known_low, double known_high);
+
+    // These four tell of the last step of a flow, and only while the pilot is called for it.
+
+    /// A variable's true value at a share of the step.
+    double interpolate(std::size_t i, double share);
+    [[nodiscard]] double time_at(double share) const;
+    /// The variable's extreme value inside the step, if it has one that is not known to be tame.
+    std::optional<double> turn(std::size_t i);
+    /// The share at which the step crosses the section through the anchor.
+    double crossing();
+
+    /// Asks to be called when the orbit comes back within `radius` of where it is now. A flow is
+    /// called as it crosses the plane normal to its direction here, if that may be so close.
+    void drop_anchor(std::span<const double> weights, double radius);
+    void set_radius(double radius);
+    /// Stops asking.
+    void weigh_anchor();
+    /// The distance from the anchor, now or at a share of the last step.
+    double distance_from_anchor(std::optional<double> share = {});
+
+    /// Starts the tangent vectors as the columns of `frame`, which are orthonormal.
+    void set_frame(const solve::Matrix& frame);
+    [[nodiscard]] solve::Matrix frame(std::size_t vectors) const;
+    /// The triangle R such that the tangent flow has taken the frame Q0 to Q R, since it was last
+    /// taken.
+    solve::Matrix take_stretch(std::size_t vectors);
+    /// Adds the logarithms of that triangle's diagonal to `growth`, one for each vector.
+    void take_growth(std::span<double> growth);
+
+    /// The integral of a flow's divergence, since it was last taken.
+    double take_trace() { return std::exchange((*this)[slots.trace], 0); }
+
+    /// Keeps populations inside the range of a double. Below 1e-150 a population acts on nothing
+    /// and its own rate is proportional to it, so it can be lifted by a power of two, and lowered
+    /// again when it recovers, with no change to the orbit.
+    void rebalance();
+
+private:
+    [[nodiscard]] double true_value(std::size_t i, double lifted) const;
+    [[nodiscard]] bool in_logarithms(std::size_t i) const;
+    Interpolant interpolant(std::size_t i);
+    void shift(std::size_t i, int powers);
+    void clear_stretch(std::size_t vectors);
+
+    const Dynamics& dynamics_;
+    double* first_;
+    std::size_t stride_;
+    Batch* batch_;
+};
+
+/// Orthonormal vectors in general position, the same every time: they lie in no invariant subspace
+/// of a model. If `first` is given, the first vector points along it.
+solve::Matrix general_frame(std::size_t n, std::size_t vectors, std::span<const double> first = {});
+
+} // namespace trophic::orbit

@@ -1,0 +1,75 @@
+#pragma once
+
+#include "trophic/orbit/orbit.hpp"
+
+#include <memory>
+
+namespace trophic::orbit {
+
+/// What a kernel does besides stepping.
+struct Mode {
+    /// Sums each variable over time, and returns at the turns that a flow's pilot asks for.
+    bool watch = false;
+    /// Carries this many tangent vectors, and a flow's trace. If they are as many as the variables,
+    /// a flow's last is free of error control; its growth is to be taken from the trace.
+    std::optional<std::size_t> tangents;
+    /// Keeps the whole triangle of their stretch, not only its diagonal.
+    bool triangle = false;
+
+    bool operator==(const Mode&) const = default;
+};
+
+/// Why a pilot is called, besides having reached `until` or `wake_at`, or for no reason of its own.
+struct Call {
+    bool turned = false;    ///< see `Orbit::turn`
+    bool returned = false;  ///< see `Orbit::drop_anchor`
+    bool stretched = false; ///< the stretch must be taken now
+    bool diverged =
+        false;            ///< past `Orbit::bound`, or out of the equations' domain; it cannot go on
+    bool stalled = false; ///< its steps have shrunk so far that it would never end
+};
+
+/// Decides where one orbit goes and what is made of it.
+class Pilot {
+public:
+    virtual ~Pilot() = default;
+    /// Starts the orbit.
+    virtual std::optional<Mode> launch(Orbit& orbit) = 0;
+    /// Deals with a call. Both return the mode to go on in, with `until` in the future, or nothing
+    /// to end the orbit.
+    virtual std::optional<Mode> steer(Orbit& orbit, const Call& call) = 0;
+};
+
+/// Orbits in flight, in one batch of lanes for each mode.
+///
+/// Only full batches are stepped while new orbits can be had, so lanes are seldom idle, however
+/// differently the orbits fare. An orbit's course depends on nothing but itself: not on its lane,
+/// its neighbours or how often the kernel returns.
+class Pool {
+public:
+    Pool(const Dynamics& dynamics, std::size_t most_tangents);
+    ~Pool();
+    Pool(const Pool&) = delete;
+    Pool& operator=(const Pool&) = delete;
+
+    void add(std::unique_ptr<Pilot> pilot);
+    [[nodiscard]] bool empty() const { return in_flight_ == 0; }
+
+    /// Steps for some tens of microseconds. Whenever no batch is full it first calls `supply`,
+    /// which may add an orbit and tells whether to ask again.
+    void advance(const std::function<bool()>& supply = {});
+
+    /// Steps until every orbit has ended.
+    void finish();
+
+private:
+    void board(std::unique_ptr<Pilot> pilot, const Orbit& orbit, Mode mode);
+    void attend(Batch& batch, std::size_t lane);
+
+    const Dynamics& dynamics_;
+    Slots slots_;
+    std::vector<std::unique_ptr<Batch>> batches_;
+    std::size_t in_flight_ = 0;
+};
+
+} // namespace trophic::orbit

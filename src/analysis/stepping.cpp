@@ -1,0 +1,99 @@
+#include "trophic/analysis/stepping.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace trophic::analysis {
+namespace {
+
+/// Compares the equations one period apart, at a few times and near the start of one point.
+void require_true_period(const input::Input& input, const orbit::Dynamics& dynamics,
+                         std::uint64_t point) {
+    const model::Source& source = input["model.forcing_period"].source;
+    const orbit::Dynamics::Point start = point_of(dynamics, input.grid(), point);
+    solve::Vector parameters(input.grid().axes.size());
+    input.grid().coordinates(point, parameters);
+    if (start.forcing_period == 0 && parameters.empty() && !input.model().euler_step)
+        throw model::InputError(source, dynamics.is_flow()
+                                            ? "forcing_period must be above 0"
+                                            : "a map's forcing_period is a whole number of steps");
+    solve::Vector state = start.state;
+    for (double& x : state)
+        x = 1.07 * x + 0.013;
+    model::Evaluator equations(dynamics.system().equations);
+    const auto at = [&](double time) {
+        const auto values = equations({.variables = state, .parameters = parameters, .time = time});
+        return solve::Vector(values.begin(), values.end());
+    };
+    for (int k = 0; k < 16; ++k) {
+        const double time = dynamics.is_flow() ? (k + 0.318) * 0.0618 * start.forcing_period : k;
+        const solve::Vector now = at(time);
+        const solve::Vector later = at(time + start.forcing_period);
+        const solve::Vector between =
+            at(time + (dynamics.is_flow() ? start.forcing_period / 3 : 1));
+        for (std::size_t i = 0; i < now.size(); ++i)
+            if (std::abs(later[i] - now[i]) >
+                1e-4 * (std::abs(now[i]) + std::abs(between[i])) + 1e-12)
+                throw model::InputError(
+                    source, fmt::format("the equation of {} does not repeat after a time of {:g}",
+                                        input.model().equations[i].name, start.forcing_period));
+    }
+}
+
+} // namespace
+
+orbit::Stepping read_stepping(const input::Input& input, double tolerance) {
+    using orbit::Method;
+    const input::Setting& method = input["solver.method"];
+    orbit::Stepping stepping{.tolerance = tolerance};
+    for (const auto& [word, meaning] :
+         {std::pair{"rk4", Method::rk4}, {"euler", Method::euler}, {"stiff", Method::stiff}})
+        if (method.word == word)
+            stepping.method = meaning;
+    if (const input::Setting* step = input.find("solver.step"))
+        stepping.step = step->number;
+    else if (stepping.fixed() && input.model().kind == model::Kind::flow)
+        throw model::InputError(method.source,
+                                fmt::format("the method {} needs [solver] step", method.word));
+    if (const input::Setting* given = input.find("solver.tolerance")) {
+        if (given->number < 1e-14 || given->number > 0.01)
+            throw model::InputError(given->source, "tolerance must be from 1e-14 to 0.01");
+        stepping.tolerance = given->number;
+    }
+    return stepping;
+}
+
+Span read_span(const input::Input& input) {
+    const input::Setting& transient = input["run.transient"];
+    const input::Setting& duration = input["run.duration"];
+    if (duration.number == 0)
+        throw model::InputError(duration.source, "duration must be above 0");
+    for (const input::Setting* time : {&transient, &duration}) {
+        if (input.model().kind == model::Kind::map && time->number != std::floor(time->number))
+            throw model::InputError(time->source, "a map takes a whole number of steps");
+        if (time->number > 1e15 && input.model().kind == model::Kind::map)
+            throw model::InputError(time->source, "a map takes at most 1e15 steps");
+    }
+    if (duration.number < 1e-12 * transient.number)
+        throw model::InputError(duration.source, "duration is lost in rounding beside transient");
+    return {transient.number, duration.number};
+}
+
+orbit::Dynamics read_dynamics(const input::Input& input, double tolerance) {
+    orbit::Dynamics dynamics(model::System(input.model(), input.grid().symbols()),
+                             read_stepping(input, tolerance));
+    if (dynamics.system().forced && dynamics.system().forcing_period)
+        for (const std::uint64_t point : {std::uint64_t{0}, input.grid().size() - 1})
+            require_true_period(input, dynamics, point);
+    return dynamics;
+}
+
+orbit::Dynamics::Point point_of(const orbit::Dynamics& dynamics, const input::Grid& grid,
+                                std::uint64_t point) {
+    solve::Vector parameters(grid.axes.size());
+    grid.coordinates(point, parameters);
+    return dynamics.point(parameters);
+}
+
+} // namespace trophic::analysis

@@ -1,0 +1,104 @@
+#include "batch.hpp"
+
+#include <algorithm>
+
+namespace trophic::orbit {
+namespace {
+
+/// Two vectors side by side hide the latency of each other's chain of stages.
+std::size_t lanes_for(const Dynamics& dynamics) {
+    return codegen::vector_width() * (is_large(dynamics) ? 1 : 2);
+}
+
+} // namespace
+
+Batch::Batch(const Dynamics& dynamics, const Slots& slots, Mode mode, bool stiff,
+             const Batch* sibling)
+    : dynamics_(dynamics), slots_(slots), mode_(mode), lanes_(stiff ? 1 : lanes_for(dynamics)),
+      pilots_(lanes_),
+      interpolator_(sibling != nullptr ? sibling->interpolator_
+                                       : std::make_shared<std::optional<codegen::Routine>>()) {
+    const std::size_t vectors = mode.tangents.value_or(0);
+    const std::size_t stages =
+        dynamics.is_flow() ? tableau_of(dynamics.stepping().method).stages : 1;
+    const std::size_t entries = dynamics.jacobian().size();
+    const std::size_t step_cost = stages * (entries + slots.n) * (vectors + 1);
+    const std::size_t controlled = std::min(vectors, slots.n - 1);
+    counts_ = {static_cast<std::int64_t>(std::clamp<std::size_t>(20000 / step_cost, 1, 256)),
+               static_cast<std::int64_t>(vectors), static_cast<std::int64_t>(controlled)};
+
+    constexpr std::size_t cache_line = 64;
+    const std::size_t workspace_rows =
+        TrialRows(slots).jacobian + (mode.tangents ? stages * entries : 0);
+    memory_.resize((slots.size + workspace_rows) * lanes_ + cache_line);
+    void* first = memory_.data();
+    std::size_t room = cache_line * sizeof(double);
+    rows_ = static_cast<double*>(std::align(cache_line, sizeof(double), first, room));
+    workspace_ = rows_ + slots.size * lanes_;
+
+    if (stiff) {
+        radau_.emplace(dynamics, mode.tangents, controlled);
+        kernel_ = compile([](Kernel& kernel) { return kernel.conclude_stiff_step(); });
+    } else {
+        kernel_ = compile([](Kernel& kernel) { return kernel.advance(); });
+    }
+}
+
+codegen::Routine Batch::compile(Index (*write)(Kernel&)) const {
+    return {{lanes_, Kernel::array_count, Kernel::count_count},
+            [&](const codegen::Arguments& given) {
+                Kernel kernel(dynamics_, slots_, mode_, given);
+                return write(kernel);
+            }};
+}
+
+std::int64_t Batch::call(const codegen::Routine& routine) {
+    return routine(std::array{rows_, workspace_}, counts_);
+}
+
+void Batch::board(std::unique_ptr<Pilot> pilot, const Orbit& orbit) {
+    if (occupied_ == lanes_) {
+        waiting_.emplace_back(std::move(pilot), orbit.copy(0, slots_.lasting));
+        return;
+    }
+    const auto lane = static_cast<std::size_t>(
+        std::ranges::find(pilots_, nullptr, &std::unique_ptr<Pilot>::get) - pilots_.begin());
+    for (std::size_t slot = 0; slot < slots_.lasting; ++slot)
+        rows_[slot * lanes_ + lane] = orbit[slot];
+    pilots_[lane] = std::move(pilot);
+    ++occupied_;
+}
+
+void Batch::vacate(std::size_t lane) {
+    pilots_[lane].reset();
+    orbit(lane)[slots_.until] = orbit(lane).time();
+    --occupied_;
+    if (waiting_.empty())
+        return;
+    auto& [pilot, saved] = waiting_.front();
+    board(std::move(pilot), Orbit(dynamics_, slots_, saved.data()));
+    waiting_.pop_front();
+}
+
+std::uint64_t Batch::step() {
+    interpolated_ = radau_.has_value();
+    if (!radau_)
+        return static_cast<std::uint64_t>(call(*kernel_));
+    Orbit only = orbit(0);
+    switch (radau_->try_step(only, workspace_)) {
+    case Radau::Verdict::accepted: return static_cast<std::uint64_t>(call(*kernel_));
+    case Radau::Verdict::collapsed: return 1;
+    case Radau::Verdict::rejected: break;
+    }
+    return 0;
+}
+
+void Batch::prepare_interpolants() {
+    if (std::exchange(interpolated_, true))
+        return;
+    if (!*interpolator_)
+        *interpolator_ = compile([](Kernel& kernel) { return kernel.interpolate(), Index(0); });
+    call(**interpolator_);
+}
+
+} // namespace trophic::orbit

@@ -1,0 +1,60 @@
+#pragma once
+
+#include "kernel.hpp"
+#include "radau.hpp"
+
+#include <deque>
+
+namespace trophic::orbit {
+
+/// The orbits that step together in one mode, and those that wait for a lane.
+class Batch {
+public:
+    /// A `stiff` batch has one lane. `sibling` is an earlier batch, if any, to share code with.
+    Batch(const Dynamics& dynamics, const Slots& slots, Mode mode, bool stiff,
+          const Batch* sibling);
+
+    [[nodiscard]] bool serves(Mode mode, bool stiff) const {
+        return mode == mode_ && stiff == radau_.has_value();
+    }
+    [[nodiscard]] Mode mode() const { return mode_; }
+    /// The share of lanes in use.
+    [[nodiscard]] double load() const {
+        return static_cast<double>(occupied_) / static_cast<double>(lanes_);
+    }
+
+    /// Copies an orbit in. It waits if no lane is free.
+    void board(std::unique_ptr<Pilot> pilot, const Orbit& orbit);
+    /// Frees a lane and gives it to the next in line.
+    void vacate(std::size_t lane);
+
+    Orbit orbit(std::size_t lane) { return {dynamics_, slots_, rows_ + lane, lanes_, this}; }
+    std::unique_ptr<Pilot>& pilot(std::size_t lane) { return pilots_[lane]; }
+
+    /// Takes a bounded number of steps, and gives the lanes that need their pilots, as bits.
+    std::uint64_t step();
+    /// Fills the `dense` slots of all lanes, once after each `step`.
+    void prepare_interpolants();
+
+private:
+    std::int64_t call(const codegen::Routine& routine);
+    [[nodiscard]] codegen::Routine compile(Index (*write)(Kernel&)) const;
+
+    const Dynamics& dynamics_;
+    const Slots& slots_;
+    Mode mode_;
+    std::size_t lanes_;
+    std::array<std::int64_t, Kernel::count_count> counts_{};
+    std::vector<double> memory_;
+    double* rows_;
+    double* workspace_;
+    std::vector<std::unique_ptr<Pilot>> pilots_;
+    std::size_t occupied_ = 0;
+    std::deque<std::pair<std::unique_ptr<Pilot>, solve::Vector>> waiting_;
+    std::optional<Radau> radau_;
+    std::optional<codegen::Routine> kernel_;
+    std::shared_ptr<std::optional<codegen::Routine>> interpolator_;
+    bool interpolated_ = false;
+};
+
+} // namespace trophic::orbit

@@ -1,0 +1,115 @@
+#include "kernel.hpp"
+#include "trophic/codegen/formulas.hpp"
+
+namespace trophic::orbit {
+
+bool is_large(const Dynamics& dynamics) {
+    return dynamics.dimension() > 5 || model::nodes_of(dynamics.formulas()).size() > 200;
+}
+
+const Tableau& tableau_of(Method method) {
+    return method == Method::rk4 ? rk4() : (method == Method::euler ? euler() : dop853());
+}
+
+Kernel::Kernel(const Dynamics& dynamics, const Slots& slots, Mode mode,
+               const codegen::Arguments& given)
+    : dynamics_(dynamics), method_(tableau_of(dynamics.stepping().method)), slots_(slots),
+      trial_(slots), n_(slots.n), mode_(mode), large_(is_large(dynamics)), batch_(given.arrays[0]),
+      workspace_(given.arrays[1]), most_steps_(given.counts[0]), vectors_(given.counts[1]),
+      controlled_(given.counts[2]) {}
+
+void Kernel::each_variable(const std::function<void(Index)>& body) const {
+    if (large_)
+        codegen::for_range(0, n_, body);
+    else
+        for (std::size_t i = 0; i < n_; ++i)
+            body(i);
+}
+
+Lanes Kernel::sum_over_variables(const std::function<Lanes(Index)>& term) const {
+    if (!large_) {
+        Lanes sum = term(0);
+        for (std::size_t i = 1; i < n_; ++i)
+            sum = sum + term(i);
+        return sum;
+    }
+    const Memory sum = codegen::scratch(1);
+    sum.store(0, 0);
+    codegen::for_range(0, n_, [&](Index i) { sum.store(0, sum.load() + term(i)); });
+    return sum.load();
+}
+
+Mask Kernel::any_variable(const std::function<Mask(Index)>& test) const {
+    if (large_)
+        return sum_over_variables([&](Index i) { return select(test(i), 1, 0); }) > Lanes(0);
+    Mask found = test(0);
+    for (std::size_t i = 1; i < n_; ++i)
+        found = found | test(i);
+    return found;
+}
+
+Memory Kernel::jacobian_at(std::size_t stage) const {
+    return workspace_.skip_rows(trial_.jacobian + stage * dynamics_.jacobian().size());
+}
+
+void Kernel::evaluate(Memory state, Lanes time, Memory values, std::optional<Memory> jacobian) {
+    const auto formulas = dynamics_.formulas().first(jacobian ? dynamics_.formulas().size() : n_);
+    const auto body = [this, formulas](std::span<const Memory> given) {
+        const auto value_of = [&](model::Symbol symbol) {
+            if (symbol.role == model::Role::variable)
+                return given[0].load(symbol.index);
+            return symbol.role == model::Role::time ? given[1].load() : given[2].load(symbol.index);
+        };
+        codegen::emit_each(formulas, value_of, [&](std::size_t i, Lanes value) {
+            if (i < n_)
+                given[3].store(i, value);
+            else if (!formulas[i].constant())
+                given[4].store(i - n_, value);
+        });
+    };
+    codegen::Procedure& evaluator = evaluators_.at(jacobian ? 1 : 0);
+    if (!evaluator)
+        evaluator = codegen::procedure(5, large_, body);
+    const Memory now = codegen::scratch(1);
+    now.store(0, time);
+    evaluator(std::array{state, now, batch_.skip_rows(slots_.invariants), values,
+                         jacobian.value_or(workspace_)});
+}
+
+namespace {
+
+Lanes entry_of(const Dynamics& dynamics, Memory jacobian, std::size_t entry) {
+    const auto constant = dynamics.jacobian()[entry].formula.constant();
+    return constant ? Lanes(*constant) : jacobian.load(entry);
+}
+
+} // namespace
+
+void Kernel::apply_jacobian(Memory jacobian, Memory vector, Memory product) {
+    const auto body = [this](std::span<const Memory> given) {
+        const auto entries = dynamics_.jacobian();
+        for (std::size_t row = 0, e = 0; row < n_; ++row) {
+            std::optional<Lanes> sum;
+            for (; e < entries.size() && entries[e].row == row; ++e) {
+                const Lanes term =
+                    entry_of(dynamics_, given[0], e) * given[1].load(entries[e].column);
+                sum = sum ? *sum + term : term;
+            }
+            given[2].store(row, sum.value_or(0));
+        }
+    };
+    if (!multiplier_)
+        multiplier_ = codegen::procedure(3, large_, body);
+    multiplier_(std::array{jacobian, vector, product});
+}
+
+Lanes Kernel::trace_of(Memory jacobian) const {
+    std::optional<Lanes> sum;
+    const auto entries = dynamics_.jacobian();
+    for (std::size_t e = 0; e < entries.size(); ++e)
+        if (entries[e].row == entries[e].column)
+            sum = sum ? *sum + entry_of(dynamics_, jacobian, e) : entry_of(dynamics_, jacobian, e);
+    return sum.value_or(0);
+}
+
+} // namespace trophic::orbit

@@ -1,0 +1,63 @@
+#include "trophic/orbit/orbit.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace trophic::orbit {
+namespace {
+
+/// The value and first two derivatives of `p` at `s`.
+std::array<double, 3> jet(const Interpolant& p, double s) {
+    double value = 0;
+    double slope = 0;
+    double curvature = 0;
+    for (std::size_t k = p.c.size(); k-- > 0;) {
+        const double factor = k % 2 == 0 ? s : 1 - s;
+        const double sign = k % 2 == 0 ? 1 : -1;
+        value += p.c[k];
+        curvature = curvature * factor + 2 * sign * slope;
+        slope = slope * factor + sign * value;
+        value *= factor;
+    }
+    return {p.start + value, slope, curvature};
+}
+
+/// The zero in [0, 1] of the derivative of `p` of this `order`, which is `first` at 0 and `last`
+/// at 1: Newton's method, kept inside a bracket. The last correction is below `precision`.
+double zero_of(const Interpolant& p, std::size_t order, double first, double last,
+               double precision) {
+    double low = 0;
+    double high = 1;
+    double s = first == last ? 0.5 : std::clamp(first / (first - last), 0.0, 1.0);
+    for (int iteration = 0; iteration < 50; ++iteration) {
+        const std::array<double, 3> at = jet(p, s);
+        if (at[order] == 0)
+            break;
+        ((at[order] < 0) == (first < last) ? low : high) = s;
+        const double next = s - at[order] / at[order + 1];
+        const bool inside = next >= low && next <= high;
+        if (inside && std::abs(next - s) < precision)
+            return next;
+        s = inside ? next : (low + high) / 2;
+    }
+    return s;
+}
+
+} // namespace
+
+double Interpolant::operator()(double s) const {
+    const double r = 1 - s;
+    return start +
+           s * (c[0] + r * (c[1] + s * (c[2] + r * (c[3] + s * (c[4] + r * (c[5] + s * c[6]))))));
+}
+
+double Interpolant::root() const {
+    return zero_of(*this, 0, start, start + c[0], 1e-6);
+}
+
+// The value at a turn is insensitive to where it is taken, so a rough place will do.
+double Interpolant::turn() const {
+    return zero_of(*this, 1, c[0] + c[1], c[0] - c[1] - c[2], 1e-3);
+}
+
+} // namespace trophic::orbit

@@ -1,0 +1,264 @@
+#include "trophic/orbit/orbit.hpp"
+
+#include "batch.hpp"
+
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
+#include <numbers>
+
+namespace trophic::orbit {
+namespace {
+
+constexpr int lift_powers = 100;
+/// Populations below this are lifted together, which keeps the ratios of comparable ones.
+constexpr double lift_along_below = 0x1p-400;
+constexpr double lower_above = 0x1p-250;
+constexpr double lower_along_above = 0x1p-350;
+
+} // namespace
+
+solve::Vector Orbit::copy(std::size_t slot, std::size_t count) const {
+    solve::Vector values(count);
+    for (std::size_t i = 0; i < count; ++i)
+        values[i] = (*this)[slot + i];
+    return values;
+}
+
+void Orbit::assign(std::size_t slot, std::span<const double> values) {
+    for (std::size_t i = 0; i < values.size(); ++i)
+        (*this)[slot + i] = values[i];
+}
+
+solve::Vector Orbit::values() const {
+    solve::Vector all(slots.n);
+    for (std::size_t i = 0; i < slots.n; ++i)
+        all[i] = value(i);
+    return all;
+}
+
+double Orbit::log_size(std::size_t i) const {
+    return std::log(std::abs((*this)[slots.state + i])) - debt(i) * std::numbers::ln2;
+}
+
+solve::Vector Orbit::invariants() const {
+    return copy(slots.invariants, dynamics_.invariant_count());
+}
+
+void Orbit::start(const Dynamics::Point& point, double horizon) {
+    Orbit& self = *this;
+    const Stepping& stepping = dynamics_.stepping();
+    for (std::size_t slot = 0; slot < slots.lasting; ++slot)
+        self[slot] = 0;
+    assign(slots.invariants, point.invariants);
+    for (std::size_t i = 0; i < slots.n; ++i) {
+        self[slots.ceiling + i] = bound;
+        watch_turns(i, -HUGE_VAL, HUGE_VAL);
+    }
+    move_to(point.state);
+    set_scale(point.state);
+    weigh_anchor();
+    aim(horizon);
+    self[slots.horizon] = horizon;
+    self[slots.tolerance] = stepping.tolerance;
+    self[slots.stiff] = dynamics_.is_flow() && stepping.method == Method::stiff ? 1 : 0;
+    self[slots.step] = self[slots.largest_step] = stepping.step;
+    if (!dynamics_.is_flow() || stepping.fixed()) {
+        self[slots.review_at] = HUGE_VAL;
+        return;
+    }
+    // A long step could pass over a whole pulse of the forcing.
+    if (point.forcing_period > 0)
+        self[slots.largest_step] = std::min(stepping.step, point.forcing_period / 8);
+    double step = std::min(self[slots.largest_step], 1e-3);
+    for (std::size_t i = 0; i < slots.n; ++i)
+        if (const double size = std::abs(point.state[i]) + self[slots.floor + i]; size > 0)
+            step = std::min(step, 0.05 * size / std::abs(self[slots.rate + i]));
+    self[slots.step] = step;
+}
+
+void Orbit::aim(double until, double wake_at) {
+    (*this)[slots.until] = until;
+    (*this)[slots.wake_at] = wake_at;
+}
+
+void Orbit::watch_turns(std::size_t i, double known_low, double known_high) {
+    (*this)[slots.known_low + i] = known_low;
+    (*this)[slots.known_high + i] = known_high;
+}
+
+void Orbit::move_to(std::span<const double> state) {
+    Orbit& self = *this;
+    assign(slots.state, state);
+    for (std::size_t i = 0; i < slots.n; ++i) {
+        const bool alive = dynamics_.system().population[i] && state[i] != 0;
+        self[slots.sign + i] = alive ? std::copysign(1.0, state[i]) : 0;
+        take_tally(i);
+    }
+    refresh_rate();
+}
+
+void Orbit::refresh_rate() {
+    if (!dynamics_.is_flow())
+        return;
+    solve::Vector rate(slots.n);
+    dynamics_.evaluate(state(), invariants(), time(), rate);
+    assign(slots.rate, rate);
+}
+
+void Orbit::set_scale(std::span<const double> scale) {
+    double largest = 0;
+    for (const double size : scale)
+        largest = std::max(largest, std::abs(size));
+    for (std::size_t i = 0; i < slots.n; ++i)
+        (*this)[slots.floor + i] =
+            dynamics_.system().population[i]
+                ? 0
+                : 1e-6 * std::abs(scale[i]) + 1e-12 * (largest > 0 ? largest : 1);
+}
+
+double Orbit::true_value(std::size_t i, double lifted) const {
+    if (debt(i) == 0 || lifted == 0)
+        return lifted;
+    const double value = std::ldexp(lifted, -static_cast<int>(std::min(debt(i), 2000.0)));
+    return std::abs(value) < DBL_MIN ? std::copysign(DBL_MIN, lifted) : value;
+}
+
+Tally Orbit::take_tally(std::size_t i) {
+    Orbit& self = *this;
+    const std::size_t banked = slots.banked + 3 * i;
+    const Tally tally{std::min(self[banked], true_value(i, self[slots.low + i])),
+                      std::max(self[banked + 1], true_value(i, self[slots.high + i])),
+                      self[banked + 2] + true_value(i, self[slots.integral + i])};
+    self[slots.low + i] = self[slots.high + i] = self[slots.state + i];
+    self[banked] = HUGE_VAL;
+    self[banked + 1] = -HUGE_VAL;
+    self[slots.integral + i] = self[banked + 2] = 0;
+    return tally;
+}
+
+void Orbit::shift(std::size_t i, int powers) {
+    Orbit& self = *this;
+    const Tally so_far = take_tally(i);
+    assign(slots.banked + 3 * i, std::array{so_far.low, so_far.high, so_far.integral});
+    self[slots.low + i] = self[slots.high + i] = self[slots.state + i] =
+        std::ldexp(self[slots.state + i], powers);
+    self[slots.debt + i] += powers;
+    self[slots.ceiling + i] = self[slots.debt + i] > 0 ? lower_above : bound;
+    // A tangent vector's component is either in proportion to the population, and moves with it,
+    // or is a push away from its absence, which does not.
+    for (std::size_t j = 0; j < slots.tangents; ++j)
+        if (double& component = self[slots.frame + j * slots.n + i]; std::abs(component) < 0x1p-150)
+            component = std::ldexp(component, powers);
+}
+
+void Orbit::rebalance() {
+    const auto size = [&](std::size_t i) { return std::abs((*this)[slots.state + i]); };
+    const auto owes = [&](std::size_t i) { return debt(i) > 0; };
+    for (bool changed = false;; changed = true) {
+        bool lift = false;
+        bool lower = false;
+        for (std::size_t i = 0; i < slots.n; ++i) {
+            lift = lift || (lives(i) && size(i) > 0 && size(i) < lift_below);
+            lower = lower || (owes(i) && size(i) > lower_above);
+        }
+        if (!lift && !lower)
+            return changed ? refresh_rate() : void();
+        for (std::size_t i = 0; i < slots.n; ++i) {
+            if (lift && lives(i) && size(i) < lift_along_below)
+                shift(i, lift_powers);
+            else if (lower && owes(i) && size(i) > lower_along_above)
+                shift(i, -lift_powers);
+        }
+    }
+}
+
+bool Orbit::in_logarithms(std::size_t i) const {
+    return (*this)[slots.stiff] != 0 && lives(i);
+}
+
+Interpolant Orbit::interpolant(std::size_t i) {
+    batch_->prepare_interpolants();
+    Interpolant p{in_logarithms(i) ? 0 : (*this)[slots.previous + i]};
+    for (std::size_t k = 0; k < p.c.size(); ++k)
+        p.c[k] = (*this)[slots.dense + p.c.size() * i + k];
+    return p;
+}
+
+double Orbit::interpolate(std::size_t i, double share) {
+    const double value = interpolant(i)(share);
+    return true_value(i, in_logarithms(i) ? (*this)[slots.previous + i] * std::exp(value) : value);
+}
+
+double Orbit::time_at(double share) const {
+    return (*this)[slots.previous_time] + share * (*this)[slots.last_step];
+}
+
+std::optional<double> Orbit::turn(std::size_t i) {
+    const Orbit& self = *this;
+    const double before = self[slots.stage + i];
+    const double after = self[slots.rate + i];
+    if ((before > 0) == (after > 0))
+        return {};
+    const double reach = turn_reach * self[slots.last_step] * (std::abs(before) + std::abs(after));
+    const auto [low, high] = std::minmax({self[slots.previous + i], self[slots.state + i]});
+    if (before > 0 ? high + reach <= self[slots.known_high + i]
+                   : low - reach >= self[slots.known_low + i])
+        return {};
+    return interpolate(i, interpolant(i).turn());
+}
+
+double Orbit::crossing() {
+    const Orbit& self = *this;
+    if (self[slots.stiff] != 0) {
+        // In logarithms the plane is not a polynomial, so halve the step.
+        double low = 0;
+        for (int halving = 1; halving <= 40; ++halving) {
+            const double share = low + std::ldexp(1.0, -halving);
+            double side = 0;
+            for (std::size_t i = 0; i < slots.n; ++i)
+                side += self[slots.normal + i] * (interpolate(i, share) - self[slots.anchor + i]);
+            low = side < 0 ? share : low;
+        }
+        return low;
+    }
+    Interpolant side;
+    for (std::size_t i = 0; i < slots.n; ++i) {
+        const Interpolant p = interpolant(i);
+        side.start += self[slots.normal + i] * (p.start - self[slots.anchor + i]);
+        for (std::size_t k = 0; k < p.c.size(); ++k)
+            side.c[k] += self[slots.normal + i] * p.c[k];
+    }
+    return side.root();
+}
+
+void Orbit::drop_anchor(std::span<const double> weights, double radius) {
+    Orbit& self = *this;
+    for (std::size_t i = 0; i < slots.n; ++i) {
+        self[slots.anchor + i] = self[slots.state + i];
+        self[slots.weight + i] = weights[i];
+        self[slots.normal + i] = self[slots.rate + i] * weights[i] * weights[i];
+    }
+    set_radius(radius);
+}
+
+void Orbit::set_radius(double radius) {
+    (*this)[slots.radius_squared] = radius * radius;
+}
+
+void Orbit::weigh_anchor() {
+    (*this)[slots.radius_squared] = -HUGE_VAL;
+}
+
+double Orbit::distance_from_anchor(std::optional<double> share) {
+    const Orbit& self = *this;
+    double sum = 0;
+    for (std::size_t i = 0; i < slots.n; ++i) {
+        const double x = share ? interpolate(i, *share) : self[slots.state + i];
+        const double difference = self[slots.weight + i] * (x - self[slots.anchor + i]);
+        sum += difference * difference;
+    }
+    return std::sqrt(sum);
+}
+
+} // namespace trophic::orbit

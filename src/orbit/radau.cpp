@@ -1,0 +1,234 @@
+#include "radau.hpp"
+
+#include "kernel.hpp"
+#include "pace.hpp"
+
+#include <algorithm>
+#include <cfloat>
+#include <cmath>
+
+namespace trophic::orbit {
+namespace {
+
+constexpr double root6 = 2.449489742783178;
+constexpr std::array<double, 3> nodes{(4 - root6) / 10, (4 + root6) / 10, 1};
+constexpr std::array<std::array<double, 3>, 3> radau_a{{
+    {(88 - 7 * root6) / 360, (296 - 169 * root6) / 1800, (-2 + 3 * root6) / 225},
+    {(296 + 169 * root6) / 1800, (88 + 7 * root6) / 360, (-2 - 3 * root6) / 225},
+    {(16 - root6) / 36, (16 + root6) / 36, 1. / 9},
+}};
+/// The real eigenvalue of that matrix, (6 + 81^(1/3) - 9^(1/3)) / 30.
+constexpr double radau_gamma = 0.27488882959567734;
+/// The collocation polynomial's slope at the start and at the end, from the stages' offsets.
+constexpr std::array<double, 3> first_slope{(13 + 7 * root6) / 3, (13 - 7 * root6) / 3, 1. / 3};
+constexpr std::array<double, 3> last_slope{-1 + 8 * root6 / 3, -1 - 8 * root6 / 3, 5};
+
+/// A population changes by at most e to this power in a step, which `Orbit::rebalance` can follow.
+constexpr double largest_log_change = 60;
+
+double scaled_norm(std::span<const double> values, std::span<const double> allowed) {
+    double sum = 0;
+    for (std::size_t k = 0; k < values.size(); ++k)
+        sum += std::pow(values[k] / allowed[k % allowed.size()], 2);
+    return std::sqrt(sum);
+}
+
+} // namespace
+
+Radau::Radau(const Dynamics& dynamics, std::optional<std::size_t> tangents, std::size_t controlled)
+    : dynamics_(dynamics), n_(dynamics.dimension()), tangents_(tangents), controlled_(controlled),
+      allowed_(n_), logarithmic_(n_), start_{solve::Vector(n_), solve::Vector(n_),
+                                             solve::Vector(n_), solve::Matrix(n_, n_)},
+      stages_{start_, start_, start_} {}
+
+void Radau::sample(std::span<const double> offset, double time, bool with_jacobian,
+                   Sample& at) const {
+    for (std::size_t i = 0; i < n_; ++i)
+        at.state[i] = logarithmic_[i] ? origin_[i] * std::exp(offset[i]) : origin_[i] + offset[i];
+    dynamics_.evaluate(at.state, invariants_, time, at.rate,
+                       with_jacobian ? &at.jacobian : nullptr);
+    for (std::size_t i = 0; i < n_; ++i)
+        at.slope[i] = logarithmic_[i] ? at.rate[i] / at.state[i] : at.rate[i];
+    if (!with_jacobian)
+        return;
+    at.trace = 0;
+    for (std::size_t i = 0; i < n_; ++i)
+        at.trace += at.jacobian(i, i);
+    for (std::size_t i = 0; i < n_; ++i) {
+        for (std::size_t j = 0; j < n_ && logarithmic_[i]; ++j) {
+            if (j != i) {
+                at.jacobian(i, j) /= at.state[i];
+                at.jacobian(j, i) *= at.state[i];
+            }
+        }
+        at.jacobian(i, i) -= logarithmic_[i] ? at.slope[i] : 0;
+    }
+}
+
+/// I - h A x J, with the Jacobian `at` each stage.
+solve::Lu Radau::collocation_matrix(std::array<const Sample*, 3> at) const {
+    solve::Matrix matrix = solve::Matrix::identity(3 * n_);
+    for (std::size_t s = 0; s < 3; ++s)
+        for (std::size_t r = 0; r < 3; ++r)
+            for (std::size_t j = 0; j < n_; ++j)
+                for (std::size_t i = 0; i < n_; ++i)
+                    matrix(s * n_ + i, r * n_ + j) -= step_ * radau_a[s][r] * at[r]->jacobian(i, j);
+    return solve::Lu(std::move(matrix));
+}
+
+/// Newton's method with the Jacobian of the start. Returns whether it converged.
+bool Radau::solve_stages() {
+    const solve::Lu matrix = collocation_matrix({&start_, &start_, &start_});
+    offsets_.assign(3 * n_, 0);
+    solve::Vector correction(3 * n_);
+    double last_size = HUGE_VAL;
+    for (int iteration = 0; iteration < 12; ++iteration) {
+        for (std::size_t s = 0; s < 3; ++s)
+            sample(std::span(offsets_).subspan(s * n_, n_), time_ + nodes[s] * step_, false,
+                   stages_[s]);
+        for (std::size_t k = 0; k < 3 * n_; ++k) {
+            correction[k] = -offsets_[k];
+            for (std::size_t r = 0; r < 3; ++r)
+                correction[k] += step_ * radau_a[k / n_][r] * stages_[r].slope[k % n_];
+        }
+        matrix.solve(correction);
+        for (std::size_t k = 0; k < 3 * n_; ++k)
+            offsets_[k] += correction[k];
+        const double size = scaled_norm(correction, allowed_);
+        if (size < 0.01 || (size < 1 && size >= last_size))
+            return true;
+        if (!(size < last_size) && iteration > 1)
+            break;
+        last_size = size;
+    }
+    return false;
+}
+
+/// How far the collocation polynomial's first slope is from the true one, with the stiff
+/// components damped by `filter`.
+solve::Vector Radau::error_of(const solve::Lu& filter, std::span<const double> slope,
+                              std::span<const double> offsets) const {
+    solve::Vector error(n_);
+    for (std::size_t i = 0; i < n_; ++i) {
+        error[i] = radau_gamma * step_ * slope[i];
+        for (std::size_t s = 0; s < 3; ++s)
+            error[i] -= radau_gamma * first_slope[s] * offsets[s * n_ + i];
+    }
+    filter.solve(error);
+    return error;
+}
+
+/// Takes the tangent vectors through the step, and gives their error in units of the allowed.
+double Radau::carry_frame(const Orbit& orbit, const solve::Lu& filter, double* carried) const {
+    const solve::Lu matrix = collocation_matrix({&stages_[0], &stages_[1], &stages_[2]});
+    const auto unit = [&](const Sample& at, std::size_t i) {
+        return logarithmic_[i] ? at.state[i] : 1;
+    };
+    solve::Matrix frame = orbit.frame(*tangents_);
+    for (std::size_t j = 0; j < frame.columns(); ++j)
+        for (std::size_t i = 0; i < n_; ++i)
+            frame(i, j) /= unit(start_, i);
+    const solve::Matrix first = start_.jacobian * frame;
+    const std::array slopes{stages_[0].jacobian * frame, stages_[1].jacobian * frame,
+                            stages_[2].jacobian * frame};
+    double worst = 0;
+    for (std::size_t j = 0; j < frame.columns(); ++j) {
+        solve::Vector offsets(3 * n_);
+        for (std::size_t k = 0; k < 3 * n_; ++k)
+            for (std::size_t r = 0; r < 3; ++r)
+                offsets[k] += step_ * radau_a[k / n_][r] * slopes[r](k % n_, j);
+        matrix.solve(offsets);
+        solve::Vector error = error_of(filter, first.column(j), offsets);
+        const std::span<double> vector(carried + j * n_, n_);
+        for (std::size_t i = 0; i < n_; ++i) {
+            vector[i] = (frame(i, j) + offsets[2 * n_ + i]) * unit(stages_[2], i);
+            error[i] *= unit(stages_[2], i);
+        }
+        const double allowed = tangent_leniency * orbit[orbit.slots.tolerance];
+        const double size = std::max(1.0, solve::dot(vector, vector));
+        if (j < controlled_)
+            worst = std::max(worst, std::sqrt(solve::dot(error, error) / size) / allowed);
+    }
+    return worst;
+}
+
+void Radau::record(Orbit& orbit, double* trial) const {
+    const Slots& slots = orbit.slots;
+    const TrialRows rows(slots);
+    const auto over_stages = [](const std::array<double, 3>& weights, const auto& term) {
+        return weights[0] * term(0) + weights[1] * term(1) + weights[2] * term(2);
+    };
+    orbit[slots.last_step] = step_;
+    trial[rows.trace] =
+        step_ * over_stages(radau_a[2], [&](std::size_t s) { return stages_[s].trace; });
+    for (std::size_t i = 0; i < n_; ++i) {
+        trial[rows.state + i] = stages_[2].state[i];
+        trial[rows.rate + i] = stages_[2].rate[i];
+        trial[rows.integral + i] =
+            step_ * over_stages(radau_a[2], [&](std::size_t s) { return stages_[s].state[i]; });
+        orbit[slots.stage + i] = orbit[slots.rate + i];
+        const auto offset = [&](std::size_t s) { return offsets_[s * n_ + i]; };
+        const double first = over_stages(first_slope, offset);
+        const double last = over_stages(last_slope, offset);
+        orbit.assign(slots.dense + 7 * i, std::array<double, 7>{offset(2), first - offset(2),
+                                                                2 * offset(2) - first - last});
+    }
+}
+
+Radau::Verdict Radau::try_step(Orbit& orbit, double* trial) {
+    const Slots& slots = orbit.slots;
+    const double proposed = orbit[slots.step];
+    time_ = orbit.time();
+    step_ = std::min(proposed, orbit[slots.until] - time_);
+    origin_ = orbit.state();
+    invariants_ = orbit.invariants();
+    for (std::size_t i = 0; i < n_; ++i)
+        logarithmic_[i] = orbit.lives(i);
+    sample(solve::Vector(n_), time_, true, start_);
+    const auto allow = [&](const Sample& end) {
+        for (std::size_t i = 0; i < n_; ++i) {
+            const double size = std::max(std::abs(origin_[i]), std::abs(end.state[i]));
+            allowed_[i] =
+                orbit[slots.tolerance] * (logarithmic_[i] ? 1 : size + orbit[slots.floor + i]) +
+                8 * DBL_EPSILON * std::abs(time_) *
+                    (std::abs(start_.slope[i]) + std::abs(end.slope[i])) +
+                DBL_MIN;
+        }
+    };
+    allow(start_);
+    // A derivative that does not exist must not stop Newton's method, which needs only a guess.
+    for (double& entry : start_.jacobian.entries())
+        entry = std::isfinite(entry) ? entry : 0;
+
+    double error = 16;
+    if (solve_stages()) {
+        for (std::size_t s = 0; s < 3; ++s)
+            sample(std::span(offsets_).subspan(s * n_, n_), time_ + nodes[s] * step_,
+                   tangents_.has_value(), stages_[s]);
+        solve::Matrix damping = solve::Matrix::identity(n_);
+        for (std::size_t k = 0; k < n_ * n_; ++k)
+            damping.entries()[k] -= radau_gamma * step_ * start_.jacobian.entries()[k];
+        const solve::Lu filter(std::move(damping));
+        allow(stages_[2]);
+        error = scaled_norm(error_of(filter, start_.slope, offsets_), allowed_);
+        for (std::size_t i = 0; i < n_; ++i)
+            if (logarithmic_[i])
+                error = std::max(error, std::pow(offsets_[2 * n_ + i] / largest_log_change, 4));
+        if (tangents_)
+            error = std::max(error, carry_frame(orbit, filter, trial + TrialRows(slots).frame));
+        if (!std::isfinite(error) || !solve::all_finite(stages_[2].rate))
+            error = 1e4;
+    }
+
+    const double suited = step_ * std::clamp(0.85 / std::sqrt(std::sqrt(error)), 0.1, 6.0);
+    const bool accepted = error <= 1;
+    orbit[slots.step] = std::min(accepted && step_ < proposed ? std::max(suited, proposed) : suited,
+                                 orbit[slots.largest_step]);
+    if (accepted) {
+        record(orbit, trial);
+        return Verdict::accepted;
+    }
+    return suited < collapsed_step(std::abs(time_)) ? Verdict::collapsed : Verdict::rejected;
+}
+
+} // namespace trophic::orbit
