@@ -60,7 +60,9 @@ int plot(const input::CommandLine& line) {
     const store::Reader file(line.subject);
     const auto picture =
         output_path(line, std::filesystem::path(line.subject).replace_extension(".png"));
-    const analysis::Json request{{"summary", Study(file).summarise(file)}};
+    const Study study(file);
+    const analysis::Json request{{"summary", study.summarise(file)},
+                                 {"notes", study.analysis().annotate(file)}};
     const std::vector<std::string> arguments{plotting_package() / "__main__.py", line.subject,
                                              picture};
     for (const std::string& python : interpreters()) {

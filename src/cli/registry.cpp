@@ -1,9 +1,13 @@
 #include "registry.hpp"
 
+#include "trophic/analysis/sweep/sweep.hpp"
+
 namespace trophic::cli {
 
 std::span<const analysis::Registration> analyses() {
-    static const std::vector<analysis::Registration> all{};
+    static const std::vector<analysis::Registration> all{
+        analysis::sweep_registration(),
+    };
     return all;
 }
 

@@ -45,11 +45,12 @@ solve::Vector Orbit::invariants() const {
     return copy(slots.invariants, dynamics_.invariant_count());
 }
 
-void Orbit::start(const Dynamics::Point& point, double horizon) {
+void Orbit::start(const Dynamics::Point& point, double horizon, double time) {
     Orbit& self = *this;
     const Stepping& stepping = dynamics_.stepping();
     for (std::size_t slot = 0; slot < slots.lasting; ++slot)
         self[slot] = 0;
+    self[slots.time] = self[slots.review] = time;
     assign(slots.invariants, point.invariants);
     for (std::size_t i = 0; i < slots.n; ++i) {
         self[slots.ceiling + i] = bound;

@@ -24,9 +24,17 @@ class Axis:
 class Result:
     file: h5py.File
     summary: dict[str, Any]
+    notes: dict[str, Any]
 
     def __getitem__(self, dataset: str) -> Array:
         return np.asarray(self.file[dataset])
+
+    def marked(self, note: str, shape: tuple[int, ...]) -> Array:
+        """A mask of the points that one of the notes lists, as runs of consecutive ones."""
+        mask = np.zeros(shape, bool)
+        for first, count in self.notes[note]:
+            mask.reshape(-1)[first:first + count] = True
+        return mask
 
     @property
     def axes(self) -> list[Axis]:
@@ -45,4 +53,4 @@ class Result:
 @contextmanager
 def open_result(path: str, request: dict[str, Any]) -> Iterator[Result]:
     with h5py.File(path, "r") as file:
-        yield Result(file, request["summary"])
+        yield Result(file, request["summary"], request["notes"])

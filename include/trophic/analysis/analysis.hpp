@@ -40,6 +40,8 @@ public:
     /// What the file holds, checked: `done`, the share of the work that is stored and sound, and
     /// the analysis's own members. Pictures are drawn from this and the file.
     [[nodiscard]] virtual Json summarise(const store::Reader& file) const = 0;
+    /// Whatever else a picture needs that is not in the file, and is too long for a summary.
+    [[nodiscard]] virtual Json annotate(const store::Reader& file) const;
     /// A summary in words, each line ended.
     [[nodiscard]] virtual std::string describe(const Json& summary) const = 0;
     virtual void export_csv(const store::Reader& file, Csv& csv) const = 0;

@@ -53,8 +53,8 @@ public:
     [[nodiscard]] double time() const { return (*this)[slots.time]; }
     [[nodiscard]] double steps() const { return (*this)[slots.steps]; }
 
-    /// Begins at `point` and time 0, to run until `horizon` at most, with nothing to return for.
-    void start(const Dynamics::Point& point, double horizon);
+    /// Begins at `point` and `time`, to run until `horizon` at most, with nothing to return for.
+    void start(const Dynamics::Point& point, double horizon, double time = 0);
     /// Asks to be called on landing at time `until`, or once `steps()` reaches `wake_at`.
     void aim(double until, double wake_at = HUGE_VAL);
     /// The whole orbit, for `restore` to come back to after a side trip.

@@ -40,6 +40,10 @@ public:
     /// The markers alone: 0 for a point that is pending.
     [[nodiscard]] std::vector<std::uint64_t> read_markers(const Reader& file, std::uint64_t first,
                                                           std::uint64_t count) const;
+    [[nodiscard]] std::vector<std::uint64_t> read_markers(const Reader& file,
+                                                          const Box& box) const {
+        return file.read_words(markers_, {box});
+    }
 
     using Visitor = std::function<void(std::uint64_t point, State, std::span<const double> record)>;
     /// Visits the points from `first` to below `last` in order, holding few at a time.

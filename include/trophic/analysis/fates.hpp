@@ -1,0 +1,16 @@
+#pragma once
+
+#include "trophic/analysis/analysis.hpp"
+#include "trophic/attractor/fate.hpp"
+
+namespace trophic::analysis {
+
+/// A fate as a summary gives it. `variables` are the names of the model's variables.
+Json summarise_fate(const attractor::Fate& fate, std::span<const std::string> variables);
+
+/// The same in one line, such as "periodic, period 4, cycle time 21.3, mixed swings".
+std::string describe_regime(const Json& fate);
+/// Its exponents and each variable's range, in indented lines.
+std::string describe_measures(const Json& fate);
+
+} // namespace trophic::analysis

@@ -1,0 +1,48 @@
+#pragma once
+
+#include "ledger.hpp"
+#include "trophic/orbit/pool.hpp"
+
+namespace trophic::analysis::sweep {
+
+/// Computes each point from where the one before it ended. A job is a line of the grid, taken one
+/// way; lines run side by side in the lanes.
+class Follower final : public survey::Solver {
+public:
+    /// Points that `stored` holds are passed over; it may be null.
+    Follower(const Question& question, const Ledger& ledger, const store::Reader* stored);
+
+    [[nodiscard]] std::uint64_t lines() const { return ledger_.table().points() / length_; }
+
+    void work(survey::Desk& desk) override;
+    [[nodiscard]] bool busy() const override { return !pool_.empty() || !waiting_.empty(); }
+
+private:
+    struct Line {
+        std::uint64_t origin; ///< its point at the axis's first value
+        bool backwards;
+        std::uint64_t done = 0;
+        solve::Vector end; ///< of the last point done; empty or NaN if there is none to go on from
+        /// What the file holds of it, in the order of the axis; empty if that is nothing.
+        std::vector<std::uint64_t> markers;
+        solve::Vector stored_ends;
+    };
+
+    [[nodiscard]] Line open_line(std::uint64_t job) const;
+    /// The place on the axis of the line's next point.
+    [[nodiscard]] std::uint64_t place(const Line& line) const {
+        return line.backwards ? length_ - 1 - line.done : line.done;
+    }
+    void launch_next_point(Line line);
+
+    const Question& question_;
+    const Ledger& ledger_;
+    const store::Reader* stored_;
+    std::uint64_t length_;
+    std::uint64_t stride_ = 1; ///< between neighbours on a line
+    orbit::Pool pool_;
+    std::deque<Line> waiting_;
+    survey::Desk* desk_ = nullptr;
+};
+
+} // namespace trophic::analysis::sweep

@@ -1,0 +1,107 @@
+#include "question.hpp"
+
+#include "trophic/analysis/axes.hpp"
+
+#include <fmt/format.h>
+
+namespace trophic::analysis::sweep {
+namespace {
+
+using model::InputError;
+
+std::size_t read_exponents(input::Input& input) {
+    const model::Source& source = input["sweep.exponents"].source;
+    const std::size_t n = input.model().dimension();
+    if (model::lower_case(source.text) == "all")
+        return n;
+    const std::size_t count = input.count(source);
+    if (count > n)
+        throw InputError(source, fmt::format("a model of {0} variable{1} has only {0} exponent{1}",
+                                             n, n == 1 ? "" : "s"));
+    return count;
+}
+
+std::size_t read_peaks(const input::Input& input) {
+    constexpr std::size_t most = 100000;
+    const input::Setting* peaks = input.find("sweep.peaks");
+    if (peaks == nullptr)
+        return input.grid().axes.size() < 2 ? 200 : 0;
+    if (peaks->number > most)
+        throw InputError(peaks->source, fmt::format("at most {} peaks can be kept", most));
+    return peaks->count();
+}
+
+std::optional<Following> read_following(const input::Input& input) {
+    const input::Setting* follow = input.find("sweep.follow");
+    const input::Setting* direction = input.find("sweep.direction");
+    if (follow == nullptr) {
+        if (direction != nullptr)
+            throw InputError(direction->source, "direction needs an axis to follow: set "
+                                                "[sweep] follow");
+        return {};
+    }
+    std::vector<std::string> names;
+    for (const input::Axis& axis : input.grid().axes)
+        names.push_back(axis.name);
+    const std::string& name = follow->source.text;
+    const auto axis = static_cast<std::size_t>(std::ranges::find(names, name) - names.begin());
+    if (axis == names.size())
+        throw InputError(follow->source,
+                         fmt::format("cannot follow '{}': it is not an axis of [grid]{}", name,
+                                     model::suggestion(name, names)));
+    if (input.grid().axes[axis].symbol->role == model::Role::variable)
+        throw InputError(follow->source,
+                         fmt::format("cannot follow '{}': it is an initial value, and a followed "
+                                     "point starts where the one before ended",
+                                     name));
+    const std::string word = direction == nullptr ? "up" : direction->word;
+    return Following{axis, word == "up" ? Direction::up
+                                        : (word == "down" ? Direction::down : Direction::both)};
+}
+
+const input::Input& without_fields(const input::Input& input) {
+    require_no_fields(input);
+    return input;
+}
+
+} // namespace
+
+Question::Question(input::Input& input)
+    : grid(input.grid()), variables(input.model().variable_names()),
+      dynamics(read_dynamics(without_fields(input))), following(read_following(input)) {
+    const Span span = read_span(input);
+    inquiry = {.transient = span.transient,
+               .duration = span.duration,
+               .exponents = read_exponents(input),
+               .peaks = read_peaks(input)};
+    if (const input::Setting* observe = input.find("sweep.observe"))
+        inquiry.observed = observe->count();
+    if (const input::Setting* large = input.find("sweep.large"))
+        inquiry.large = large->number;
+}
+
+std::vector<input::Key> keys() {
+    using Type = input::Key::Type;
+    // clang-format off
+    return {
+        {"sweep", "observe", Type::variable, "",
+         "The variable whose peaks give `period`, `swing` and `peaks`. By default the first."},
+        {"sweep", "exponents", Type::text, "all",
+         "How many Lyapunov exponents to find: `all`, or a count. With 0, chaos and tori are "
+         "`undecided`."},
+        {"sweep", "peaks", Type::count, "",
+         "How many of the last peaks to keep at each point. By default 200, and none on two axes "
+         "or more."},
+        {"sweep", "large", Type::positive, "",
+         "The fall from a peak to the next trough that makes a swing large. By default, 90% of "
+         "the way from the peak to zero."},
+        {"sweep", "follow", Type::text, "",
+         "An axis along which each point starts where the one before ended."},
+        {"sweep", "direction", Type::choice, "",
+         "Which way `follow` goes: to higher values (the default), to lower ones, or both.",
+         {"up", "down", "both"}},
+    };
+    // clang-format on
+}
+
+} // namespace trophic::analysis::sweep

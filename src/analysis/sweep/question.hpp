@@ -1,0 +1,34 @@
+#pragma once
+
+#include "trophic/analysis/stepping.hpp"
+#include "trophic/attractor/fate.hpp"
+
+namespace trophic::analysis::sweep {
+
+enum class Direction { up, down, both };
+
+/// How the attractor is followed.
+struct Following {
+    std::size_t axis;
+    Direction direction;
+};
+
+/// What a sweep's input asks.
+struct Question {
+    explicit Question(input::Input& input);
+
+    /// Whether the grid is gone through twice. Points of the way down then follow all the others.
+    [[nodiscard]] bool both_ways() const {
+        return following && following->direction == Direction::both;
+    }
+
+    const input::Grid& grid;
+    std::vector<std::string> variables;
+    orbit::Dynamics dynamics;
+    attractor::Inquiry inquiry;
+    std::optional<Following> following;
+};
+
+std::vector<input::Key> keys();
+
+} // namespace trophic::analysis::sweep

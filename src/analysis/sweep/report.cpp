@@ -1,0 +1,145 @@
+#include "report.hpp"
+
+#include "hysteresis.hpp"
+#include "trophic/analysis/fates.hpp"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+namespace trophic::analysis::sweep {
+namespace {
+
+using attractor::regime_names;
+using State = store::RecordTable::State;
+
+Json summarise_hysteresis(const Question& question, const Runs& differing) {
+    Json summary{{"points", differing.size()}};
+    if (question.grid.axes.size() == 1) {
+        const std::vector<double>& values = question.grid.axes[0].values;
+        summary["intervals"] = Json::array();
+        for (const auto& [first, count] : differing.runs)
+            summary["intervals"].push_back(
+                Json(std::minmax({values[first], values[first + count - 1]})));
+    }
+    return summary;
+}
+
+std::string describe_hysteresis(const Json& summary) {
+    constexpr std::size_t most_listed = 8;
+    const Json& hysteresis = summary.at("hysteresis");
+    const std::uint64_t points = hysteresis.at("points");
+    std::string text =
+        fmt::format("  up and down differ at {} point{}\n", points, points == 1 ? "" : "s");
+    const Json intervals = hysteresis.value("intervals", Json::array());
+    for (std::size_t k = 0; k < std::min(intervals.size(), most_listed); ++k)
+        text +=
+            fmt::format("    {} from {:.6g} to {:.6g}\n", summary.at("follow").get<std::string>(),
+                        intervals[k][0].get<double>(), intervals[k][1].get<double>());
+    if (intervals.size() > most_listed)
+        text += fmt::format("    and {} more intervals\n", intervals.size() - most_listed);
+    return text;
+}
+
+/// A dataset's values as cells: a flag as its word.
+void export_field(const store::Dataset& field, std::span<const double> values, Csv& csv) {
+    static const std::map<std::string, const std::vector<std::string>*> words{
+        {"regime", &regime_names},
+        {"stability", &attractor::stability_names},
+        {"swing", &attractor::swing_names}};
+    if (const auto found = words.find(field.name); found != words.end())
+        csv << found->second->at(static_cast<std::size_t>(values[0]));
+    else
+        csv << values;
+}
+
+} // namespace
+
+Json summarise(const Question& question, const Ledger& ledger, const store::Reader& file) {
+    std::vector<std::uint64_t> counts(regime_names.size());
+    std::uint64_t damaged = 0;
+    std::optional<attractor::Fate> only;
+    ledger.table().scan(file, [&](std::uint64_t, State state, std::span<const double> record) {
+        ++counts.at(state == State::done ? static_cast<std::size_t>(Ledger::regime(record)) : 0);
+        damaged += state == State::damaged ? 1 : 0;
+        if (state == State::done && ledger.table().points() == 1)
+            only = ledger.read(record);
+    });
+    const auto points = static_cast<double>(ledger.table().points());
+    Json summary{{"done", (points - static_cast<double>(counts[0])) / points},
+                 {"kind", question.dynamics.is_flow() ? "flow" : "map"},
+                 {"variables", question.variables},
+                 {"observe", question.variables[question.inquiry.observed]},
+                 {"axes", ledger.axes().summary()},
+                 {"points", ledger.table().points()},
+                 {"damaged", damaged}};
+    for (std::size_t code = 0; code < counts.size(); ++code)
+        summary["regimes"][regime_names[code]] = counts[code];
+    if (only)
+        summary["point"] = summarise_fate(*only, question.variables);
+    if (const std::optional<Following>& following = question.following) {
+        summary["follow"] = question.grid.axes[following->axis].name;
+        summary["direction"] =
+            std::array{"up", "down", "both"}.at(static_cast<std::size_t>(following->direction));
+    }
+    if (question.both_ways())
+        summary["hysteresis"] =
+            summarise_hysteresis(question, differing_points(question, ledger, file));
+    return summary;
+}
+
+std::string describe(const Json& summary) {
+    std::string text;
+    if (summary.contains("point")) {
+        text = fmt::format("  {}\n{}", describe_regime(summary["point"]),
+                           describe_measures(summary["point"]));
+    } else {
+        const double points = summary.at("points");
+        for (const auto& [regime, count] : summary.at("regimes").items())
+            if (count != 0)
+                text += fmt::format("  {:<14}{:>10} points {:6.2f}%\n", regime,
+                                    count.get<std::uint64_t>(), 100 * count.get<double>() / points);
+    }
+    if (summary.contains("hysteresis"))
+        text += describe_hysteresis(summary);
+    if (summary.at("regimes").at("undecided") != 0)
+        text += "  undecided: the run was too short to tell; try a longer transient or duration\n";
+    if (summary.at("damaged") != 0)
+        text += fmt::format("  {} of the pending points are damaged; resume computes them again\n",
+                            summary["damaged"].get<std::uint64_t>());
+    return text;
+}
+
+void export_csv(const Question& question, const Ledger& ledger, const store::Reader& file,
+                Csv& csv) {
+    const store::RecordTable& table = ledger.table();
+    const auto fields =
+        std::span(ledger.fields()).first(ledger.fields().size() - (question.following ? 1 : 0));
+    for (const store::Dataset& scale : ledger.axes().scales)
+        csv << scale.name;
+    for (const store::Dataset& field : fields) {
+        if (field.shape.size() == ledger.axes().scales.size())
+            csv << field.name;
+        else
+            for (std::uint64_t k = 1; k <= field.shape.back(); ++k)
+                csv << fmt::format("{}_{}", field.name, k);
+    }
+    csv.end_row();
+
+    solve::Vector coordinates(question.grid.axes.size());
+    const solve::Vector blanks(table.offset(fields.size()) - 1, NAN);
+    table.scan(file, [&](std::uint64_t point, State state, std::span<const double> record) {
+        if (question.both_ways())
+            csv << (point < question.grid.size() ? "up" : "down");
+        question.grid.coordinates(point % question.grid.size(), coordinates);
+        csv << coordinates;
+        if (state != State::done)
+            csv << regime_names[0] << blanks;
+        for (std::size_t f = 0; f < fields.size() && state == State::done; ++f)
+            export_field(fields[f],
+                         record.subspan(table.offset(f), table.offset(f + 1) - table.offset(f)),
+                         csv);
+        csv.end_row();
+    });
+}
+
+} // namespace trophic::analysis::sweep

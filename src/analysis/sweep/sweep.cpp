@@ -1,0 +1,73 @@
+#include "trophic/analysis/sweep/sweep.hpp"
+
+#include "follower.hpp"
+#include "fresh.hpp"
+#include "hysteresis.hpp"
+#include "report.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace trophic::analysis {
+namespace sweep {
+namespace {
+
+class Sweep final : public Analysis {
+public:
+    explicit Sweep(input::Input& input) : question_(input), ledger_(question_) {}
+
+    [[nodiscard]] std::vector<store::Dataset> datasets() const override {
+        return ledger_.datasets();
+    }
+
+    /// A followed point costs no more than a fresh one, and those are quicker to sample.
+    [[nodiscard]] Estimate estimate() const override {
+        const store::RecordTable& table = ledger_.table();
+        FreshSolver solver(question_, ledger_);
+        Estimate estimate{survey::forecast(question_.grid.size(), table.width(), solver)};
+        estimate.time.seconds *= question_.both_ways() ? 2 : 1;
+        const auto records = static_cast<double>(table.points() * table.width() * sizeof(double));
+        estimate.memory_bytes = 3 * std::min<double>(records, survey::buffer_bytes);
+        return estimate;
+    }
+
+    cluster::Outcome compute(survey::Session& session) const override {
+        if (!question_.following) {
+            FreshSolver solver(question_, ledger_);
+            return survey::conduct(session, {ledger_.table()}, solver);
+        }
+        Follower solver(question_, ledger_, &session.file.reader());
+        return survey::conduct(session, {.table = ledger_.table(), .jobs = solver.lines()}, solver);
+    }
+
+    [[nodiscard]] Json summarise(const store::Reader& file) const override {
+        return sweep::summarise(question_, ledger_, file);
+    }
+    [[nodiscard]] Json annotate(const store::Reader& file) const override {
+        Json notes{{"pending", pending_points(ledger_.table(), file).runs}};
+        if (question_.both_ways())
+            notes["differing"] = differing_points(question_, ledger_, file).runs;
+        return notes;
+    }
+    [[nodiscard]] std::string describe(const Json& summary) const override {
+        return sweep::describe(summary);
+    }
+    void export_csv(const store::Reader& file, Csv& csv) const override {
+        sweep::export_csv(question_, ledger_, file, csv);
+    }
+
+private:
+    Question question_;
+    Ledger ledger_;
+};
+
+} // namespace
+} // namespace sweep
+
+Registration sweep_registration() {
+    return {"sweep", sweep::keys(),
+            [](input::Input& input, const store::Reader*) -> std::unique_ptr<Analysis> {
+                return std::make_unique<sweep::Sweep>(input);
+            }};
+}
+
+} // namespace trophic::analysis

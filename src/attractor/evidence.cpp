@@ -1,0 +1,188 @@
+#include "evidence.hpp"
+
+#include <cfloat>
+
+namespace trophic::attractor {
+namespace {
+
+/// Whether `holds(earlier, later)` for all neighbours in `parts`, of which there are three or more.
+template <class Test>
+bool throughout(const std::vector<Range>& parts, Test holds) {
+    return parts.size() > 2 && std::ranges::adjacent_find(parts, std::not_fn(holds)) == parts.end();
+}
+
+} // namespace
+
+Evidence::Evidence(const orbit::Orbit& orbit, const Observation& observation,
+                   const Inquiry& inquiry, const Scales& scales)
+    : dynamics_(orbit.dynamics()), blocks_(observation.blocks()), scales_(scales),
+      noise_(noise_of(dynamics_)), peaks_(observation.peaks()) {
+    estimate_exponents(observation.steps());
+    const bool has_vector = Observation::tangents_for(dynamics_, inquiry).value_or(0) > 0;
+    for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
+        double integral = 0;
+        for (const Block& block : blocks_)
+            integral += block.passage.integral[i];
+        fate_.mean.push_back(integral / inquiry.duration);
+        fate_.range.push_back(ranges(i, 1)[0]);
+        fate_.survives.push_back(!fades(i));
+        if (has_vector && dynamics_.system().population[i]) {
+            const double push = std::abs(orbit.frame(1)(i, 0));
+            const double rarity = std::abs(orbit.value(i)) / scales.at_least(i, 0);
+            invaded_ = invaded_ || (push > 1e-6 && rarity < 1e-9 * push);
+        }
+    }
+    fate_.swing = observation.swing();
+    const auto kept = static_cast<std::ptrdiff_t>(std::min(inquiry.peaks, peaks_.size()));
+    fate_.peaks.assign(peaks_.end() - kept, peaks_.end());
+    fate_.state = orbit.values();
+    fate_.time = orbit.time();
+}
+
+/// The error is three standard errors of the mean of the blocks, plus ln(steps) / time: what a
+/// direction shows whose length only swings, or grows as a power of the time.
+void Evidence::estimate_exponents(double steps) {
+    const auto count = static_cast<double>(blocks_.size());
+    std::vector<std::pair<double, double>> estimates;
+    for (std::size_t j = 0; j < blocks_[0].growth.size(); ++j) {
+        double growth = 0;
+        double time = 0;
+        for (const Block& block : blocks_) {
+            growth += block.growth[j];
+            time += block.time;
+        }
+        const double exponent = growth / time;
+        double scatter = 0;
+        for (const Block& block : blocks_)
+            scatter += std::pow(block.growth[j] - exponent * block.time, 2);
+        const double error = 3 * std::sqrt(scatter * count / (count - 1)) + std::log(steps + 1);
+        estimates.emplace_back(exponent, exponent == -HUGE_VAL ? 0 : error / time);
+    }
+    if (std::ranges::none_of(estimates, [](const auto& e) { return std::isnan(e.first); }))
+        std::ranges::sort(estimates, std::greater{}, &std::pair<double, double>::first);
+    for (const auto& [exponent, error] : estimates) {
+        fate_.exponents.push_back(exponent);
+        fate_.errors.push_back(error);
+    }
+}
+
+std::vector<Range> Evidence::ranges(std::size_t i, std::size_t parts) const {
+    std::vector<Range> result(std::min(parts, blocks_.size()));
+    for (std::size_t b = 0; b < blocks_.size(); ++b)
+        result[b * result.size() / blocks_.size()].include(blocks_[b].passage.range[i]);
+    return result;
+}
+
+bool Evidence::fades(std::size_t i) const {
+    const std::vector<Range> quarters = ranges(i, 4);
+    const double last = quarters.back().magnitude();
+    if (last <= DBL_MIN)
+        return blocks_.back().log_size[i] <= blocks_[blocks_.size() / 2].log_size[i];
+    return throughout(quarters, [](Range a, Range b) { return b.magnitude() < a.magnitude(); }) &&
+           (last < 1e-3 * quarters[0].magnitude() || last < 1e-6 * scales_.history[i]);
+}
+
+int Evidence::sign() const {
+    if (fate_.exponents.empty() || !(std::abs(fate_.exponents[0]) > fate_.errors[0]))
+        return 0;
+    return fate_.exponents[0] > 0 ? 1 : -1;
+}
+
+std::size_t Evidence::zeros() const {
+    std::size_t count = 0;
+    for (std::size_t j = 0; j < fate_.exponents.size(); ++j)
+        count += std::abs(fate_.exponents[j]) <= fate_.errors[j] ? 1 : 0;
+    return count;
+}
+
+bool Evidence::at_rest() const {
+    for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
+        const Range last = ranges(i, 4).back();
+        const bool own_size = dynamics_.system().population[i] && fate_.survives[i];
+        if (own_size && last.magnitude() <= DBL_MIN)
+            return false;
+        const double size = own_size ? last.magnitude() : scales_.at_least(i, last.magnitude());
+        if (last.span() > 10 * noise_ * size)
+            return false;
+    }
+    return true;
+}
+
+bool Evidence::stirs() const {
+    for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
+        std::vector<Range> quarters = ranges(i, 4);
+        quarters.erase(quarters.begin());
+        if (throughout(quarters, [](Range a, Range b) { return b.span() > 2 * a.span(); }))
+            return true;
+    }
+    return false;
+}
+
+bool Evidence::grows(double factor) const {
+    for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
+        const std::vector<Range> parts = ranges(i, 8);
+        if (throughout(parts, [](Range a, Range b) { return b.magnitude() > a.magnitude(); }) &&
+            parts.back().magnitude() > factor * parts[0].magnitude())
+            return true;
+    }
+    return false;
+}
+
+bool Evidence::drifts() const {
+    for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
+        if (!fate_.survives[i])
+            continue;
+        const std::vector<Range> halves = ranges(i, 2);
+        const Range early = halves.front();
+        const Range late = halves.back();
+        const double noise = noise_ * fate_.range[i].magnitude();
+        const double allowed = 5e-3 * fate_.range[i].span() + noise;
+        if (std::abs(late.high - early.high) > allowed || std::abs(late.low - early.low) > allowed)
+            return true;
+        if (dynamics_.system().population[i] && early.low > 0 &&
+            std::abs(std::log(late.low / early.low)) > 1)
+            return true;
+        const std::vector<Range> eighths = ranges(i, 8);
+        for (const double way : {-1, 1})
+            if (std::abs(late.high - early.high) > 100 * noise &&
+                throughout(eighths, [&](Range a, Range b) { return way * (b.high - a.high) > 0; }))
+                return true;
+    }
+    return false;
+}
+
+bool Evidence::peaks_repeat() const {
+    Range range;
+    for (const double peak : peaks_)
+        range.include(peak);
+    const double allowed = 100 * noise_ * range.magnitude();
+    const auto recent = std::span(peaks_).subspan(peaks_.size() / 2);
+    for (std::size_t lag = 1; 2 * lag <= recent.size(); ++lag)
+        if (std::ranges::equal(recent.subspan(lag), recent.first(recent.size() - lag),
+                               [&](double a, double b) { return std::abs(a - b) <= allowed; }))
+            return true;
+    return false;
+}
+
+Fate Evidence::judged(Regime regime) const {
+    Fate fate = fate_;
+    fate.regime = regime;
+    solve::Vector exponents = fate.exponents;
+    for (std::size_t j = 0; j < exponents.size(); ++j)
+        exponents[j] = std::abs(exponents[j]) <= fate.errors[j] ? 0 : exponents[j];
+    fate.dimension = kaplan_yorke(exponents, dynamics_.dimension());
+    fate.stability = sign() < 0 ? Stability::stable : Stability::unknown;
+    return fate;
+}
+
+double kaplan_yorke(std::span<const double> exponents, std::size_t variables) {
+    double sum = 0;
+    for (std::size_t j = 0; j < exponents.size(); ++j) {
+        if (!(sum + exponents[j] >= 0))
+            return static_cast<double>(j) + sum / std::abs(exponents[j]);
+        sum += exponents[j];
+    }
+    return exponents.size() == variables ? static_cast<double>(variables) : NAN;
+}
+
+} // namespace trophic::attractor

@@ -1,0 +1,56 @@
+#pragma once
+
+#include "observation.hpp"
+
+namespace trophic::attractor {
+
+/// What can be read from the whole observation of an orbit that has not been seen to settle.
+class Evidence {
+public:
+    /// The orbit is at the observation's end.
+    Evidence(const orbit::Orbit& orbit, const Observation& observation, const Inquiry& inquiry,
+             const Scales& scales);
+
+    /// Everything that was measured, with the regime undecided.
+    [[nodiscard]] const Fate& measured() const { return fate_; }
+    /// The same with a regime, and the dimension that follows.
+    [[nodiscard]] Fate judged(Regime regime) const;
+
+    /// Whether the leading exponent is beyond its error, above or below zero.
+    [[nodiscard]] int sign() const;
+    /// How many exponents are within their errors of zero.
+    [[nodiscard]] std::size_t zeros() const;
+
+    /// Whether each variable has stopped moving or is as good as gone.
+    [[nodiscard]] bool at_rest() const;
+    /// Whether some variable's movement keeps doubling, however small it is.
+    [[nodiscard]] bool stirs() const;
+    /// Whether some variable has grown throughout, by more than `factor`.
+    [[nodiscard]] bool grows(double factor) const;
+    /// Whether the ranges differ between the halves, or creep one way from block to block.
+    [[nodiscard]] bool drifts() const;
+    /// Whether the leading tangent vector is the growth of an absent or very rare population.
+    [[nodiscard]] bool invaded() const { return invaded_; }
+    /// Whether the latest peaks come round again.
+    [[nodiscard]] bool peaks_repeat() const;
+
+private:
+    void estimate_exponents(double steps);
+    /// The range of variable `i` in each of `parts` consecutive parts of the observation.
+    [[nodiscard]] std::vector<Range> ranges(std::size_t i, std::size_t parts) const;
+    [[nodiscard]] bool fades(std::size_t i) const;
+
+    const orbit::Dynamics& dynamics_;
+    const std::vector<Block>& blocks_;
+    const Scales& scales_;
+    double noise_;
+    solve::Vector peaks_;
+    Fate fate_;
+    bool invaded_ = false;
+};
+
+/// j + (sum of the first j) / |next|, for the most exponents whose sum is not negative. NaN if that
+/// is all of them, and they are fewer than the `variables`.
+double kaplan_yorke(std::span<const double> exponents, std::size_t variables);
+
+} // namespace trophic::attractor

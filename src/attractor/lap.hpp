@@ -1,0 +1,45 @@
+#pragma once
+
+#include "lookout.hpp"
+#include "passage.hpp"
+#include "stretch.hpp"
+#include "trophic/orbit/voyage.hpp"
+
+namespace trophic::attractor {
+
+/// What all the laps of one search for a cycle share.
+struct Course {
+    const Inquiry& inquiry;
+    const Scales& scales;
+    double forcing_period;
+    solve::Vector snapshot; ///< of the orbit, which each lap starts from
+    double most_steps;      ///< of one lap
+    double steps = 0;       ///< of all so far
+};
+
+/// Once round a supposed cycle, with the whole tangent flow, at a tenth of the tolerance.
+struct Lap {
+    solve::Vector start;
+    double time;
+    solve::Vector end;      ///< lifted as `start` is
+    solve::Vector end_rate; ///< of a flow
+    Passage passage;
+    solve::Vector turns; ///< of the observed variable, after its start; or all its iterates
+    /// The first return that would make this a shorter cycle run through several times.
+    std::optional<Return> shortcut;
+
+    /// The tangent flow takes the `frame` to `frame * rotation * stretch`.
+    solve::Matrix frame;
+    solve::Matrix rotation;
+    Stretch stretch;
+    std::vector<Multiplier> multipliers; ///< but for the one along an unforced flow
+};
+
+/// Whether the model's cycles can be entered at any time, so that their period is an unknown.
+bool drifts_along(const orbit::Dynamics& dynamics);
+
+/// Nothing if the orbit diverges or takes too many steps.
+orbit::Task<std::optional<Lap>> run_lap(orbit::Helm& helm, Course& course, solve::Vector start,
+                                        double time);
+
+} // namespace trophic::attractor

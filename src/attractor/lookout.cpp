@@ -1,0 +1,101 @@
+#include "lookout.hpp"
+
+#include "swings.hpp"
+
+namespace trophic::attractor {
+namespace {
+
+constexpr double shortest_window = 48;
+constexpr double widest_radius = 1e-3;
+
+double closed_radius(const orbit::Orbit& orbit) {
+    return std::min(10 * noise_of(orbit.dynamics()), widest_radius);
+}
+
+} // namespace
+
+Lookout::Lookout(const orbit::Orbit& orbit, double forcing_period)
+    : anchor_(forcing_period), can_repeat_(!orbit.dynamics().system().forced || forcing_period > 0),
+      scales_{solve::Vector(orbit.slots.n), solve::Vector(orbit.slots.n)}, window_(orbit.slots.n),
+      last_high_(orbit.slots.n), window_end_(shortest_window), wake_at_(window_end_),
+      radius_(widest_radius) {
+    for (std::size_t i = 0; i < window_.size(); ++i) {
+        scales_.history[i] = std::abs(orbit.value(i));
+        scales_.weights[i] = 1 / scales_.at_least(i, scales_.history[i]);
+    }
+}
+
+void Lookout::add(std::size_t i, const orbit::Tally& tally) {
+    window_[i].include(Range{tally.low, tally.high});
+    scales_.history[i] = std::max(scales_.history[i], window_[i].magnitude());
+}
+
+bool Lookout::quiet() const {
+    for (std::size_t i = 0; i < window_.size(); ++i)
+        if (window_[i].span() > 2e-2 * scales_.history[i])
+            return false;
+    return true;
+}
+
+void Lookout::open_window(orbit::Orbit& orbit) {
+    for (std::size_t i = 0; i < window_.size(); ++i) {
+        scales_.weights[i] = 1 / (window_[i].span() + scales_.at_least(i, 0));
+        last_high_[i] = std::exchange(window_[i], {}).magnitude();
+    }
+    orbit.set_scale(scales_.history);
+    anchor_.weigh(orbit);
+    window_start_ = orbit.steps();
+    window_end_ = window_start_ + std::max(shortest_window, std::floor(window_start_ / 4));
+    radius_ = std::min(2 * radius_, widest_radius);
+    best_berth_ = 0;
+    ++windows_since_closed_;
+}
+
+/// How far the rarest population is from its own height. Where one is very rare, distances are
+/// blind to it, and a cycle through that point is badly conditioned.
+double Lookout::berth(const orbit::Orbit& orbit) const {
+    double rarest = 1;
+    for (std::size_t i = 0; i < window_.size(); ++i)
+        if (orbit.lives(i) && last_high_[i] > 1e-3 * scales_.history[i])
+            rarest = std::min(rarest, std::abs(orbit.value(i)) / last_high_[i]);
+    return rarest;
+}
+
+void Lookout::wake(orbit::Orbit& orbit) {
+    if (window_is_over(orbit))
+        open_window(orbit);
+    wake_at_ = window_end_;
+    if (!can_repeat_)
+        return;
+    // If no berth is good, it looks round for a while and then takes one near the best.
+    const double here = berth(orbit);
+    const double searched = (orbit.steps() - window_start_) / (window_end_ - window_start_);
+    best_berth_ = std::max(best_berth_, here);
+    if (here >= 1e-4 || searched > 0.5 || (searched > 0.25 && here >= 0.1 * best_berth_))
+        anchor_.drop(orbit, scales_.weights, radius_);
+    else
+        wake_at_ = orbit.steps() + 3;
+}
+
+std::optional<Return> Lookout::sight(orbit::Orbit& orbit, const orbit::Call& call) {
+    const std::optional<Return> back = anchor_.sight(orbit, call);
+    if (back && back->distance <= closed_radius(orbit))
+        windows_since_closed_ = 0;
+    // A step with all its tangent vectors costs about as much as one for each.
+    if (back && steps_wasted_ * static_cast<double>(1 + orbit.slots.n) > orbit.steps()) {
+        anchor_.weigh(orbit);
+        return {};
+    }
+    return back;
+}
+
+void Lookout::disappoint(orbit::Orbit& orbit, const Return& sign, double steps) {
+    steps_wasted_ += steps;
+    radius_ = std::max(sign.distance / 4, closed_radius(orbit));
+    if (sign.distance <= radius_)
+        anchor_.weigh(orbit);
+    else
+        anchor_.set_radius(orbit, radius_);
+}
+
+} // namespace trophic::attractor

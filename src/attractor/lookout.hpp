@@ -1,0 +1,69 @@
+#pragma once
+
+#include "anchor.hpp"
+#include "trophic/attractor/fate.hpp"
+
+namespace trophic::attractor {
+
+/// How large things are along an orbit.
+struct Scales {
+    /// The greatest magnitude of each variable so far.
+    solve::Vector history;
+    /// Distances are |weights * difference|: about 1 across the attractor.
+    solve::Vector weights;
+
+    /// The magnitude beside which a change in variable `i` is judged, when its own is `size`.
+    [[nodiscard]] double at_least(std::size_t i, double size) const {
+        return std::max({std::abs(size), 1e-2 * history[i], 1e-100});
+    }
+};
+
+/// Watches an orbit for signs that it has settled, at next to no cost.
+///
+/// As in Brent's way of finding cycles, the orbit is cut into ever longer windows, by its count of
+/// steps, and compared with an anchor dropped at the start of each. Following up a sign costs
+/// steps, so after a false one the lookout asks for a closer return, and keeps to a budget.
+class Lookout {
+public:
+    Lookout(const orbit::Orbit& orbit, double forcing_period);
+
+    [[nodiscard]] const Scales& scales() const { return scales_; }
+    [[nodiscard]] Anchor& anchor() { return anchor_; }
+    /// The count of steps at which it next needs the orbit.
+    [[nodiscard]] double wake_at() const { return wake_at_; }
+    [[nodiscard]] bool window_is_over(const orbit::Orbit& orbit) const {
+        return orbit.steps() >= window_end_;
+    }
+
+    void add(std::size_t i, const orbit::Tally& tally);
+    /// Whether the orbit has hardly moved in this window.
+    [[nodiscard]] bool quiet() const;
+    /// At `wake_at`. If the window is over, its tallies must have been added.
+    void wake(orbit::Orbit& orbit);
+
+    /// A return that is worth following up.
+    std::optional<Return> sight(orbit::Orbit& orbit, const orbit::Call& call);
+    /// Tells that following it up took `steps` and found nothing that attracts.
+    void disappoint(orbit::Orbit& orbit, const Return& sign, double steps);
+    /// Whether the orbit has lately come back as close as a closed one would.
+    [[nodiscard]] bool seems_closed() const { return windows_since_closed_ <= 1; }
+
+private:
+    void open_window(orbit::Orbit& orbit);
+    [[nodiscard]] double berth(const orbit::Orbit& orbit) const;
+
+    Anchor anchor_;
+    bool can_repeat_;
+    Scales scales_;
+    std::vector<Range> window_;
+    solve::Vector last_high_; ///< each variable's greatest magnitude in the window before
+    double window_start_ = 0;
+    double window_end_;
+    double wake_at_;
+    double best_berth_ = 0;
+    double radius_;
+    double steps_wasted_ = 0;
+    int windows_since_closed_ = 2;
+};
+
+} // namespace trophic::attractor

@@ -1,0 +1,81 @@
+#include "observation.hpp"
+
+#include "lap.hpp"
+
+#include <numeric>
+
+namespace trophic::attractor {
+
+std::optional<std::size_t> Observation::tangents_for(const orbit::Dynamics& dynamics,
+                                                     const Inquiry& inquiry) {
+    const std::size_t n = dynamics.dimension();
+    if (inquiry.exponents == 0)
+        return {};
+    // An unforced flow's cycles and tori differ only in their second exponent.
+    const std::size_t wanted =
+        std::max<std::size_t>(inquiry.exponents, drifts_along(dynamics) ? 2 : 1);
+    return std::min(wanted, dynamics.is_flow() ? n - 1 : n);
+}
+
+Observation::Observation(orbit::Orbit& orbit, const Inquiry& inquiry, const Scales& scales,
+                         bool follow_all)
+    : inquiry_(inquiry), flow_(orbit.dynamics().is_flow()),
+      tangents_(tangents_for(orbit.dynamics(), inquiry)),
+      keeps_peaks_(follow_all || inquiry.peaks > 0),
+      keep_(std::max<std::size_t>(inquiry.peaks, 64)), end_(orbit.time() + inquiry.duration),
+      first_step_(orbit.steps()),
+      swings_(inquiry, noise_of(orbit.dynamics()),
+              orbit.lives(inquiry.observed) ? 0 : scales.at_least(inquiry.observed, 0), keep_),
+      open_(open_block(orbit)) {
+    if (flow_)
+        swings_.add(orbit.value(inquiry.observed));
+}
+
+std::optional<std::size_t> Observation::followed() const {
+    const bool known = swings_.swing() == Swing::mixed && !keeps_peaks_;
+    return known ? std::nullopt : std::optional(inquiry_.observed);
+}
+
+Block Observation::open_block(orbit::Orbit& orbit) {
+    Block block{Passage(orbit), solve::Vector(tangents_.value_or(0)), -orbit.time()};
+    block.passage.watch(orbit, followed());
+    return block;
+}
+
+double Observation::wake_at(const orbit::Orbit& orbit) const {
+    if (flow_)
+        return HUGE_VAL;
+    return orbit.steps() + std::max(1.0, end_ - static_cast<double>(keep_) + 1 - orbit.time());
+}
+
+void Observation::note(orbit::Orbit& orbit, const orbit::Call& call) {
+    if (call.stretched)
+        orbit.take_growth(open_.growth);
+    if (call.turned) {
+        if (const std::optional<double> turn = open_.passage.note_turns(orbit, followed()))
+            swings_.add(*turn);
+    } else if (!flow_ && end_ - orbit.time() < static_cast<double>(keep_)) {
+        iterates_.push_back(orbit.value(inquiry_.observed));
+        swings_.add(iterates_.back());
+    }
+}
+
+void Observation::close_block(orbit::Orbit& orbit) {
+    solve::Vector& growth = open_.growth;
+    orbit.take_growth(growth);
+    if (flow_ && tangents_ == orbit.slots.n - 1)
+        growth.push_back(orbit.take_trace() - std::accumulate(growth.begin(), growth.end(), 0.0));
+    open_.time += orbit.time();
+    for (std::size_t i = 0; i < orbit.slots.n; ++i)
+        open_.log_size.push_back(orbit.log_size(i));
+    if (flow_)
+        swings_.add(orbit.value(inquiry_.observed));
+    steps_ = orbit.steps() - first_step_;
+    blocks_.push_back(std::exchange(open_, open_block(orbit)));
+}
+
+solve::Vector Observation::peaks() const {
+    return flow_ ? solve::Vector(swings_.peaks().begin(), swings_.peaks().end()) : iterates_;
+}
+
+} // namespace trophic::attractor

@@ -1,0 +1,59 @@
+#pragma once
+
+#include "lookout.hpp"
+#include "passage.hpp"
+#include "swings.hpp"
+
+namespace trophic::attractor {
+
+/// One of the equal parts of an observation.
+struct Block {
+    Passage passage;
+    solve::Vector growth;   ///< the logarithmic growth of each tangent direction
+    double time;            ///< its length
+    solve::Vector log_size; ///< of each variable at its end
+};
+
+/// The record of an orbit over its duration, in blocks, whose scatter gives the exponents' errors.
+class Observation {
+public:
+    /// The tangent vectors to carry for an inquiry, if any. A flow's last exponent needs none.
+    static std::optional<std::size_t> tangents_for(const orbit::Dynamics& dynamics,
+                                                   const Inquiry& inquiry);
+
+    /// Begins here, with the orbit's tallies and stretch clear. `follow_all` keeps the latest
+    /// peaks even if the inquiry asks for none.
+    Observation(orbit::Orbit& orbit, const Inquiry& inquiry, const Scales& scales, bool follow_all);
+
+    /// The count of steps at which it next needs the orbit.
+    [[nodiscard]] double wake_at(const orbit::Orbit& orbit) const;
+    void note(orbit::Orbit& orbit, const orbit::Call& call);
+    void add(std::size_t i, const orbit::Tally& tally) { open_.passage.add(i, tally); }
+    /// After the tallies have been added.
+    void close_block(orbit::Orbit& orbit);
+
+    [[nodiscard]] const std::vector<Block>& blocks() const { return blocks_; }
+    [[nodiscard]] double steps() const { return steps_; }
+    [[nodiscard]] Swing swing() const { return swings_.swing(); }
+    /// The latest peaks of a flow or iterates of a map, oldest first.
+    [[nodiscard]] solve::Vector peaks() const;
+
+private:
+    [[nodiscard]] std::optional<std::size_t> followed() const;
+    Block open_block(orbit::Orbit& orbit);
+
+    const Inquiry& inquiry_;
+    bool flow_;
+    std::optional<std::size_t> tangents_;
+    bool keeps_peaks_;
+    std::size_t keep_;
+    double end_;
+    double first_step_;
+    double steps_ = 0;
+    Swings swings_;
+    solve::Vector iterates_;
+    Block open_;
+    std::vector<Block> blocks_;
+};
+
+} // namespace trophic::attractor

@@ -1,0 +1,23 @@
+#pragma once
+
+#include "trophic/attractor/fate.hpp"
+#include "trophic/orbit/orbit.hpp"
+
+namespace trophic::attractor {
+
+/// What the variables did over a stretch of an orbit, with a flow's extremes found between steps.
+struct Passage {
+    /// Begins here. The orbit's tallies must be clear, and its kernel must watch.
+    explicit Passage(orbit::Orbit& orbit);
+
+    /// Deals with a call at a turn, and gives the turn of the variable `followed`, if it has one.
+    /// Every turn of that variable is then called; of the others, those that may widen the range.
+    std::optional<double> note_turns(orbit::Orbit& orbit, std::optional<std::size_t> followed);
+    void watch(orbit::Orbit& orbit, std::optional<std::size_t> followed) const;
+    void add(std::size_t i, const orbit::Tally& tally);
+
+    std::vector<Range> range;
+    solve::Vector integral;
+};
+
+} // namespace trophic::attractor
