@@ -95,14 +95,14 @@ std::size_t Evidence::zeros() const {
     return count;
 }
 
-bool Evidence::at_rest() const {
+bool Evidence::at_rest(double noises) const {
     for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
         const Range last = ranges(i, 4).back();
         const bool own_size = dynamics_.system().population[i] && fate_.survives[i];
         if (own_size && last.magnitude() <= DBL_MIN)
             return false;
         const double size = own_size ? last.magnitude() : scales_.at_least(i, last.magnitude());
-        if (last.span() > 10 * noise_ * size)
+        if (last.span() > noises * noise_ * size)
             return false;
     }
     return true;
@@ -143,10 +143,12 @@ bool Evidence::drifts() const {
             std::abs(std::log(late.low / early.low)) > 1)
             return true;
         const std::vector<Range> eighths = ranges(i, 8);
-        for (const double way : {-1, 1})
-            if (std::abs(late.high - early.high) > 100 * noise &&
-                throughout(eighths, [&](Range a, Range b) { return way * (b.high - a.high) > 0; }))
+        for (const auto end : {&Range::low, &Range::high}) {
+            const double creep = late.*end - early.*end;
+            if (std::abs(creep) > 3 * noise &&
+                throughout(eighths, [&](Range a, Range b) { return creep * (b.*end - a.*end) > 0; }))
                 return true;
+        }
     }
     return false;
 }

@@ -21,8 +21,8 @@ public:
     /// How many exponents are within their errors of zero.
     [[nodiscard]] std::size_t zeros() const;
 
-    /// Whether each variable has stopped moving or is as good as gone.
-    [[nodiscard]] bool at_rest() const;
+    /// Whether each variable is as good as gone, or moves by at most this many times the noise.
+    [[nodiscard]] bool at_rest(double noises = 10) const;
     /// Whether some variable's movement keeps doubling, however small it is.
     [[nodiscard]] bool stirs() const;
     /// Whether some variable has grown throughout, by more than `factor`.

@@ -19,6 +19,27 @@ Lap begin_lap(orbit::Orbit& orbit, const Course& course, solve::Vector start, do
     return lap;
 }
 
+/// The multiplier along a flow is known to be 1, so its error shows that of the others. One more
+/// near 1, as on a cycle just born at a Hopf point, shares that error, and their product is free
+/// of it.
+void weigh_multipliers(Lap& lap) {
+    constexpr double near = 0.5;
+    lap.doubt = 3 * std::abs(lap.stretch.log_diagonal(0));
+    Multiplier& weak =
+        *std::ranges::min_element(lap.multipliers, {}, &Multiplier::distance_from_one);
+    if (!(weak.distance_from_one() < near) || weak.angle != 0)
+        return;
+    std::vector<Multiplier> all = lap.stretch.multipliers(lap.rotation, false);
+    std::ranges::sort(all, {}, &Multiplier::distance_from_one);
+    const double second = all[1].distance_from_one();
+    if (!(second < near) || (all.size() > 2 && all[2].distance_from_one() < 3 * second))
+        return;
+    weak.log_modulus = all[0].log_modulus + all[1].log_modulus;
+    if (&weak == lap.multipliers.data())
+        lap.doubt = 0;
+    std::ranges::sort(lap.multipliers, std::greater{}, &Multiplier::log_modulus);
+}
+
 void end_lap(orbit::Orbit& orbit, const Course& course, Lap& lap) {
     const std::size_t n = lap.start.size();
     lap.end = orbit.state();
@@ -35,6 +56,8 @@ void end_lap(orbit::Orbit& orbit, const Course& course, Lap& lap) {
         lap.stretch.set_determinant(orbit.take_trace());
     lap.rotation = lap.frame.transposed() * orbit.frame(n);
     lap.multipliers = lap.stretch.multipliers(lap.rotation, drifts_along(orbit.dynamics()));
+    if (drifts_along(orbit.dynamics()))
+        weigh_multipliers(lap);
 }
 
 bool divides(const Return& back, double time) {

@@ -33,6 +33,7 @@ struct Lap {
     solve::Matrix rotation;
     Stretch stretch;
     std::vector<Multiplier> multipliers; ///< but for the one along an unforced flow
+    double doubt = 0; ///< what the error of that one says of the others' logarithms
 };
 
 /// Whether the model's cycles can be entered at any time, so that their period is an unknown.

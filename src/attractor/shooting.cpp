@@ -53,6 +53,7 @@ private:
     void measure(const Lap& lap);
     void find_the_dying(const Lap& lap);
     [[nodiscard]] double log_growth(const Lap& lap, std::size_t i) const;
+    [[nodiscard]] double margin_of(const Lap& lap) const { return 100 * noise_ + lap.doubt; }
     [[nodiscard]] Stability stability_of(const Lap& lap) const;
     [[nodiscard]] bool draws_in(const Lap& last, const Multiplier& first) const;
     [[nodiscard]] bool follow_correction(const Lap& lap, solve::Vector& start, double& time);
@@ -74,6 +75,7 @@ private:
     double gap_ = 0;       ///< how far it is from closed after that, relatively
     double error_ = 0;     ///< the relative size of the correction
     double amplitude_ = 0; ///< in the lookout's distances
+    double breadth_ = 0;   ///< its amplitude in the units of `gap_`
 };
 
 double Search::log_growth(const Lap& lap, std::size_t i) const {
@@ -93,7 +95,7 @@ void Search::measure(const Lap& lap) {
     }
     slip_ = drifts_ ? along / speed : 0;
     correction_ = newton_correction(lap, drifts_);
-    gap_ = error_ = 0;
+    gap_ = error_ = breadth_ = 0;
     for (std::size_t i = 0; i < n_; ++i) {
         const bool population = dynamics_.system().population[i];
         const double miss = lap.end[i] + slip_ * lap.end_rate[i] - lap.start[i];
@@ -106,6 +108,7 @@ void Search::measure(const Lap& lap) {
             correction_.start[i] = miss;
         const double unit = population ? std::abs(lap.start[i])
                                        : scales_.at_least(i, lap.passage.range[i].magnitude());
+        breadth_ = std::max(lap.passage.range[i].span() / unit, breadth_);
         gap_ = std::max(std::abs(miss) / unit, gap_);
         error_ = std::max(std::abs(correction_.start[i]) / unit, error_);
     }
@@ -125,8 +128,7 @@ void Search::find_the_dying(const Lap& lap) {
 }
 
 Stability Search::stability_of(const Lap& lap) const {
-    // The multiplier along a flow is known to be 1, so its error shows that of the others.
-    const double margin = 100 * noise_ + (drifts_ ? 3 * std::abs(lap.stretch.log_diagonal(0)) : 0);
+    const double margin = margin_of(lap);
     const double leading = lap.multipliers[0].log_modulus;
     if (std::isnan(leading + margin))
         return Stability::unknown;
@@ -207,7 +209,7 @@ Fate Search::fate_of(const Lap& lap, double time) const {
     for (const Multiplier& multiplier : lap.multipliers)
         fate.exponents.push_back(multiplier.log_modulus / (lap.time + slip_));
     std::ranges::sort(fate.exponents, std::greater{});
-    fate.errors.assign(n_, 0);
+    fate.errors.assign(n_, fate.stability == Stability::neutral ? margin_of(lap) / lap.time : 0);
     return fate;
 }
 
@@ -243,6 +245,10 @@ orbit::Task<Shot> Search::run(orbit::Helm& helm, solve::Vector start, double tim
     }
     const bool stable = stability_of(*lap) == Stability::stable;
     if (stable ? !draws_in(*lap, shot.first) : !on_it)
+        co_return shot;
+    // A faint spiral about an equilibrium also closes within the noise, but not within its size.
+    const bool spirals = stable ? error_ > 0.01 * breadth_ : gap_ > 1e-5 * breadth_;
+    if (drifts_ ? spirals || breadth_ < 100 * noise_ : spirals && breadth_ > noise_)
         co_return shot;
 
     if (lap->shortcut) {

@@ -2,12 +2,16 @@
 
 #include "trophic/solve/dense.hpp"
 
+#include <cmath>
+
 namespace trophic::attractor {
 
 /// An eigenvalue that may lie far outside the range of a double.
 struct Multiplier {
     double log_modulus;
     double angle;
+
+    [[nodiscard]] double distance_from_one() const { return std::hypot(log_modulus, angle); }
 };
 
 /// A product of upper triangular matrices. Each row is kept as a logarithmic scale times a row of

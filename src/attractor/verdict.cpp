@@ -55,8 +55,22 @@ std::optional<Fate> fate_if_at_rest(const orbit::Orbit& orbit, const Inquiry& in
 /// On a torus a disturbance comes back with the orbit, so that a lap has a multiplier near 1. In
 /// chaos too weak to show in its exponent, it does so only by chance.
 bool comes_back_unchanged(const Multiplier& multiplier, const Return& back) {
-    return std::hypot(multiplier.log_modulus, multiplier.angle) <
-           std::clamp(100 * back.distance, 0.03, 0.5);
+    return multiplier.distance_from_one() < std::clamp(100 * back.distance, 0.03, 0.5);
+}
+
+/// Whether a lap of the same length does so from another place as well, which rules out chance.
+orbit::Task<bool> holds_further_on(orbit::Helm& helm, const Inquiry& inquiry, const Scales& scales,
+                                   double forcing_period, Return back) {
+    const double end = helm->time() + std::ceil(0.15 * back.elapsed);
+    const orbit::Mode glide;
+    while (helm->time() < end) {
+        helm->aim(end);
+        const orbit::Call call = co_await helm.sail(glide);
+        if (call.diverged || call.stalled)
+            co_return false;
+    }
+    const Shot shot = co_await shoot(helm, inquiry, scales, forcing_period, back.elapsed);
+    co_return comes_back_unchanged(shot.first, back);
 }
 
 } // namespace
@@ -74,8 +88,8 @@ orbit::Task<Fate> verdict(orbit::Helm& helm, const Inquiry& inquiry, const Evide
     const bool has_room = dynamics.dimension() >= (dynamics.is_flow() ? 2 + along : 1);
     const bool chaos = has_room && evidence.sign() > 0 && !evidence.invaded() &&
                        !evidence.grows(10) && !evidence.stirs() && !evidence.at_rest();
-    const bool torus =
-        has_room && evidence.sign() == 0 && evidence.zeros() > along && !evidence.drifts();
+    const bool torus = has_room && evidence.sign() == 0 && evidence.zeros() > along &&
+                       !evidence.drifts() && !evidence.at_rest(1000);
     if (dynamics.system().forced && forcing_period == 0) {
         const bool entrained = evidence.sign() < 0 && evidence.peaks_repeat();
         co_return chaos || entrained ? evidence.judged(chaos ? Regime::chaotic : Regime::periodic)
@@ -95,7 +109,10 @@ orbit::Task<Fate> verdict(orbit::Helm& helm, const Inquiry& inquiry, const Evide
         if (shot.cycle)
             co_return *shot.cycle;
         // With a conserved quantity, neighbouring tori shear, which moves the multipliers.
-        if (torus && (evidence.zeros() > along + 1 || comes_back_unchanged(shot.first, *back)))
+        bool on_torus = torus && evidence.zeros() > along + 1;
+        if (torus && !on_torus && comes_back_unchanged(shot.first, *back))
+            on_torus = co_await holds_further_on(helm, inquiry, scales, forcing_period, *back);
+        if (on_torus)
             co_return evidence.judged(Regime::quasiperiodic);
     }
     co_return chaos ? evidence.judged(Regime::chaotic) : evidence.measured();
