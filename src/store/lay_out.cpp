@@ -55,8 +55,10 @@ Handle create_dataset(hid_t file, const std::string& name, hid_t type, const Sha
 /// Copies what both hold, in pieces of bounded size.
 void carry_over(const Reader& old, const Dataset& dataset, hid_t target) {
     Shape common = old.shape(dataset.name);
-    if (common.size() != dataset.shape.size())
+    if (common.size() != dataset.shape.size() || dataset.inherited == 0)
         return;
+    if (!common.empty())
+        common[0] = std::min(common[0], dataset.inherited);
     for (std::size_t axis = 0; axis < common.size(); ++axis)
         common[axis] = std::min(common[axis], dataset.shape[axis]);
     constexpr std::uint64_t piece = 1U << 20U;

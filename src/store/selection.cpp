@@ -1,6 +1,7 @@
 #include "trophic/store/selection.hpp"
 
 #include "hdf5.hpp"
+#include "trophic/store/checksum.hpp"
 
 namespace trophic::store {
 
@@ -25,6 +26,30 @@ Selection select_run(const Shape& shape, std::uint64_t first, std::uint64_t coun
         count -= size;
     }
     return boxes;
+}
+
+Selection in_layer(std::uint64_t layer, Box box) {
+    if (volume(box.count) == 0)
+        return {};
+    box.start.insert(box.start.begin(), layer);
+    box.count.insert(box.count.begin(), 1);
+    return {std::move(box)};
+}
+
+std::uint64_t checksum_of_box(const Shape& shape, const Box& box, std::span<const double> values) {
+    const std::uint64_t run = box.count.empty() ? 1 : box.count.back();
+    std::uint64_t sum = 0;
+    for (std::uint64_t done = 0; done < values.size(); done += run) {
+        std::uint64_t position = 0;
+        std::uint64_t stride = 1;
+        std::uint64_t rest = done;
+        for (std::size_t axis = shape.size(); axis-- > 0; stride *= shape[axis]) {
+            position += (box.start[axis] + rest % box.count[axis]) * stride;
+            rest /= box.count[axis];
+        }
+        sum += checksum(values.subspan(done, run), position);
+    }
+    return sum;
 }
 
 Shape shape_of(hid_t dataset) {

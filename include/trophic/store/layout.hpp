@@ -31,6 +31,8 @@ struct Dataset {
     std::optional<std::vector<double>> values;
     /// What the others hold until written: this, or else NaN for reals and 0 for integers.
     std::optional<double> pending;
+    /// When the file grows: at most this many indices of the first axis keep their old values.
+    std::uint64_t inherited = UINT64_MAX;
 
     /// Names the codes `first`, `first` + 1, ... as the CF conventions do.
     Dataset& with_flags(const std::vector<std::string>& meanings, int first = 0);

@@ -2,6 +2,8 @@
 
 #include "trophic/store/layout.hpp"
 
+#include <span>
+
 namespace trophic::store {
 
 /// A rectangular part of a dataset. Axes that it leaves out at the end are taken whole.
@@ -15,5 +17,11 @@ using Selection = std::vector<Box>;
 
 /// `count` consecutive elements, from the `first` on, of an array of this `shape`.
 Selection select_run(const Shape& shape, std::uint64_t first, std::uint64_t count);
+
+/// `box` at one index of a further, first axis. Empty if the box is.
+Selection in_layer(std::uint64_t layer, Box box);
+
+/// What the `values` of `box`, which gives every axis, add to the checksum of an array of `shape`.
+std::uint64_t checksum_of_box(const Shape& shape, const Box& box, std::span<const double> values);
 
 } // namespace trophic::store

@@ -1,0 +1,56 @@
+#include "trophic/input/raster.hpp"
+
+#include "trophic/input/table.hpp"
+#include "trophic/store/foreign.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+namespace trophic::input {
+
+std::vector<double> read_raster(const model::Source& name, std::uint64_t rows,
+                                std::uint64_t columns) {
+    const auto refuse = [&](const std::string& cause) {
+        return model::InputError(name, fmt::format("the raster '{}' {}", name.text, cause));
+    };
+    const auto admit = [&](const store::Shape& shape) {
+        if (shape != store::Shape{rows, columns} && (rows != 1 || shape != store::Shape{columns}))
+            throw refuse(fmt::format("has the wrong size: it is {}, but the lattice is {} x {} "
+                                     "(rows x columns)",
+                                     fmt::join(shape, " x "), rows, columns));
+    };
+
+    const std::filesystem::path folder = std::filesystem::path(name.file).parent_path();
+    std::filesystem::path path = folder / name.text;
+    std::string dataset;
+    std::error_code absent;
+    if (const std::size_t colon = name.text.rfind(':');
+        colon != std::string::npos && !exists(path, absent)) {
+        path = folder / name.text.substr(0, colon);
+        dataset = name.text.substr(colon + 1);
+    }
+    if (!is_regular_file(path, absent))
+        throw refuse(fmt::format("cannot be read: there is no file '{}'", path.string()));
+
+    std::vector<double> values;
+    if (store::is_hdf5(path) || !dataset.empty()) {
+        try {
+            values = store::read_foreign(path, dataset, admit);
+        } catch (const std::runtime_error& error) {
+            throw refuse(fmt::format("cannot be read: {}", error.what()));
+        }
+    } else {
+        Table table = read_table(path);
+        admit({table.rows(), table.columns});
+        values = std::move(table.values);
+    }
+    const auto gap = std::ranges::find_if(values, [](double x) { return !std::isfinite(x); });
+    if (const auto site = static_cast<std::uint64_t>(gap - values.begin()); gap != values.end())
+        throw refuse(fmt::format("has no finite number at row {}, column {} (counted from 0)",
+                                 site / columns, site % columns));
+    return values;
+}
+
+} // namespace trophic::input
