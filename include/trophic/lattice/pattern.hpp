@@ -1,0 +1,26 @@
+#pragma once
+
+#include "trophic/lattice/census.hpp"
+
+#include <optional>
+#include <string_view>
+
+namespace trophic::lattice {
+
+/// In rising order of activity: a lattice has the pattern of its most active variable.
+enum class Pattern { extinct, uniform, frozen, moving };
+
+std::string_view name_of(Pattern pattern);
+
+/// What one variable has come to, from its last count and its `Simulation::change` in the last
+/// generation. It is extinct if it occupies no site, uniform if its standard deviation is below
+/// 1e-4 of its mean, and frozen if the change is below 1e-4.
+Pattern pattern_of(const Count& count, double change, const Geometry& geometry);
+
+/// The sites a generation by which the occupied range spreads, along the row or column on which it
+/// is fastest; nothing if it does not keep spreading. `extents` has a `Count::extent` for each
+/// generation. A front gathers speed, so this is the mean over the last quarter of the generations
+/// before it met the edge.
+std::optional<double> front_speed(std::span<const Extent> extents, const Geometry& geometry);
+
+} // namespace trophic::lattice

@@ -1,0 +1,124 @@
+#pragma once
+
+#include "trophic/lattice/kernel.hpp"
+#include "trophic/lattice/landscape.hpp"
+#include "trophic/lattice/workshop.hpp"
+
+#include <limits>
+
+namespace trophic::lattice {
+
+/// Names a value at every site: one of a leg's `planes`.
+using Plane = std::size_t;
+
+/// Where a plane is kept.
+struct Home {
+    enum class Kind {
+        variable, ///< whole, and overwritten in place
+        map,      ///< whole, and fixed: a formula of the landscape
+        inside,   ///< 1 at every site
+        passing   ///< only the few rows that later passes have yet to read
+    };
+    Kind kind;
+    std::size_t index = 0; ///< of the variable or map
+};
+
+/// The values that something may take.
+struct Limits {
+    static constexpr double largest = std::numeric_limits<double>::max();
+    std::string what; ///< as in "the cue"
+    double low = -largest;
+    double high = largest;
+
+    [[nodiscard]] bool admit(double value) const { return low <= value && value <= high; }
+    /// As in "the cue is negative (-0.5)".
+    [[nodiscard]] std::string complaint(double value) const;
+};
+
+/// The part of a row that a pass is to compute.
+struct Stretch {
+    std::int64_t row;
+    Range columns;
+    /// Each points at the first column. For each read, its rows from the top down; then the row of
+    /// each write; then the time. Beyond an edge that is not periodic, rows hold zeros, and so do
+    /// the two nearest columns. A pass may read and write up to `Patch::padding` columns too far.
+    std::span<double* const> arrays;
+};
+
+/// One loop over the sites. A stage is one pass or a few.
+struct Pass {
+    struct Read {
+        Plane plane;
+        Offset reach = {};
+    };
+    struct Watch {
+        Plane plane; ///< one that the pass reads or writes
+        Limits limits;
+    };
+    /// Computes a stretch. Returns false only if all watched values there are within their limits.
+    using Runner = std::function<bool(const Stretch&)>;
+
+    std::vector<Read> reads;
+    std::vector<Plane> writes;
+    std::vector<Watch> watches;
+    /// Compiles the pass.
+    std::function<Runner(const Pass&, Workshop&)> prepare;
+
+    std::string stage; ///< as the user wrote it
+    double time = 0;   ///< since the generation began
+
+    // Filled in by `schedule`.
+    std::int64_t lag = 0; ///< how many rows it follows behind the front of the leg
+    Offset margin;        ///< how far into the halo later passes need it
+};
+
+/// Passes that go down the lattice together, each a few rows behind those that it reads, after one
+/// exchange of halos. So the variables cross from memory to the processor once a leg.
+struct Leg {
+    std::vector<Home> planes;
+    std::vector<Pass> passes;
+
+    // Filled in by `schedule`, for each plane.
+    std::vector<Offset> needs;        ///< how far into the halo it is read
+    std::vector<std::int64_t> depths; ///< how many of its rows are alive at once
+};
+
+/// Works out the lags, margins, needs and depths of a leg. Each pass lags as little as it can, but
+/// never overwrites a row of a variable that another has yet to read.
+void schedule(Leg& leg);
+
+/// A generation of one lattice, checked and broken into passes but not yet compiled.
+struct Plan {
+    /// `coordinates` are those of a point of the grid. Throws `InputError`.
+    Plan(const Recipe& recipe, std::span<const double> coordinates);
+
+    /// Throws `InputError` if an initial value, a share or a kernel is out of bounds in `rows`.
+    void check(const Landscape& landscape, Range rows) const;
+
+    [[nodiscard]] cluster::Domain::Shape shape() const;
+    /// What the busiest of this many ranks holds.
+    [[nodiscard]] double bytes(int ranks) const;
+
+    /// A formula of the landscape, and the limits that it must keep at every site.
+    struct Demand {
+        Stage::Argument value;
+        Limits limits;
+    };
+    /// A stage `disperse`.
+    struct Dispersal {
+        std::string stage;
+        Stage::Argument formula;
+        double radius;
+        std::shared_ptr<const Kernel> kernel; ///< null if it varies in space or time
+    };
+
+    Geometry geometry;
+    std::vector<Leg> legs;
+    std::vector<model::Expr> initial;
+    std::vector<model::Expr> maps;
+    double generation_time = 0; ///< how far a generation advances t
+    std::vector<Demand> demands;
+    std::vector<Dispersal> dispersals;
+};
+
+} // namespace trophic::lattice

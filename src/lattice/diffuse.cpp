@@ -1,0 +1,40 @@
+#include "stages.hpp"
+#include "stencil.hpp"
+
+namespace trophic::lattice {
+
+void plan_diffuse(const Stage& stage, Planner& planner) {
+    enum Reads : std::size_t { density, inside, varying_mu };
+    const Geometry geometry = planner.recipe.geometry;
+    const model::Expr share = planner.at_point(stage.arguments[0].formula);
+    const std::optional<double> fixed_mu = share.constant();
+    const Limits limits{"mu", 0, 1};
+    planner.demand({share, stage.arguments[0].source}, limits);
+
+    const auto rule = [geometry, fixed_mu](const Window& at) {
+        const std::vector<Offset> neighbours = geometry.neighbours();
+        const Lanes mu = fixed_mu ? Lanes(*fixed_mu) : at(varying_mu);
+        const auto leaving = [&](Offset d) {
+            return fixed_mu ? at(density, d) : rounded(at(varying_mu, d) * at(density, d));
+        };
+        // Beyond a reflecting edge stands the site's own image. An even density then goes through
+        // the same arithmetic at the edge as inland, and stays exactly even.
+        const Lanes arriving = sum_over(neighbours, [&](Offset d) {
+            return geometry.boundary == Boundary::reflecting
+                       ? select(at(inside, d) > Lanes(0), leaving(d), leaving({}))
+                       : leaving(d);
+        });
+        const Lanes each = fixed_mu.value_or(1) / static_cast<double>(neighbours.size());
+        return std::vector{(1 - mu) * at(density) + each * arriving};
+    };
+    const Offset reach = geometry.reach(1);
+    Pass pass{.reads = {{planner.current(stage.mover), reach}, {planner.inside(), reach}},
+              .prepare = Stencil{"diffuse", {share}, rule}};
+    if (!fixed_mu) {
+        pass.reads.push_back({planner.plane_of(share), reach});
+        pass.watches.push_back({pass.reads.back().plane, limits});
+    }
+    planner.update({&stage.mover, 1}, pass);
+}
+
+} // namespace trophic::lattice

@@ -1,0 +1,41 @@
+#include "convolution.hpp"
+#include "scatter.hpp"
+#include "stages.hpp"
+
+#include <fmt/format.h>
+
+namespace trophic::lattice {
+
+void plan_disperse(const Stage& stage, Planner& planner) {
+    const Geometry& geometry = planner.recipe.geometry;
+    const Stage::Argument kernel{planner.at_point(stage.arguments[0].formula),
+                                 stage.arguments[0].source};
+    const double radius = planner.number(stage.arguments[1], "the radius");
+    const double widest = geometry.reach(1) == Offset{1, 1} ? 4000 : 1e7;
+    if (radius > widest)
+        throw model::InputError(
+            stage.arguments[1].source,
+            fmt::format("the radius is at most {:.0f}, not {}", widest, radius));
+
+    std::vector<Plan::Dispersal>& known = planner.plan.dispersals;
+    auto dispersal = std::ranges::find_if(known, [&](const Plan::Dispersal& other) {
+        return other.formula.formula == kernel.formula && other.radius == radius;
+    });
+    if (dispersal == known.end()) {
+        dispersal = known.insert(known.end(), {stage.source.text, kernel, radius});
+        if (!kernel.formula.uses(model::Role::field) && !kernel.formula.uses(model::Role::time) &&
+            !kernel.formula.uses(model::Role::variable))
+            dispersal->kernel = std::make_shared<Kernel>(tabulate(kernel, radius, geometry));
+    }
+    // Whatever shares a leg with a wide kernel, and comes before it, is done again in its halo.
+    constexpr double short_radius = 4;
+    if (radius > short_radius && planner.passes().size() > 1)
+        planner.end_leg();
+    if (dispersal->kernel)
+        planner.update({&stage.mover, 1},
+                       convolution_pass(planner.current(stage.mover), dispersal->kernel, geometry));
+    else
+        plan_scatter(stage.mover, kernel.formula, radius, planner);
+}
+
+} // namespace trophic::lattice

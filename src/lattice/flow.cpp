@@ -1,0 +1,128 @@
+#include "flow.hpp"
+
+#include "trophic/orbit/pool.hpp"
+
+#include <cmath>
+
+namespace trophic::lattice {
+namespace {
+
+/// The flow whose parameter n is the pass's nth read, and whose last is the time at which it
+/// starts.
+model::System local_system(const SiteFormulas& site, model::System system) {
+    const auto as_parameter = [&](model::Symbol symbol) {
+        if (symbol.role == model::Role::time)
+            return model::Expr(symbol) + model::parameter(site.symbols.size());
+        return symbol.role == model::Role::field ? model::parameter(site.read_of(symbol))
+                                                 : model::Expr(symbol);
+    };
+    for (std::size_t i = 0; i < system.dimension(); ++i) {
+        system.equations[i] = substitute(site.formulas[i], as_parameter);
+        system.initial[i] = model::parameter(site.read_of({model::Role::variable, i}));
+    }
+    if (system.forcing_period && !system.forcing_period->constant())
+        system.forcing_period.reset();
+    return system;
+}
+
+struct Stepper {
+    Stepper(model::System system, orbit::Stepping stepping)
+        : dynamics(std::move(system), stepping), pool(dynamics, 0) {}
+    orbit::Dynamics dynamics;
+    orbit::Pool pool;
+};
+
+class SitePilot final : public orbit::Pilot {
+public:
+    SitePilot(orbit::Dynamics::Point start, double duration, std::span<double* const> results,
+              std::int64_t column)
+        : start_(std::move(start)), duration_(duration), results_(results), column_(column) {}
+
+    std::optional<orbit::Mode> launch(orbit::Orbit& orbit) override {
+        orbit.start(start_, duration_);
+        if (!orbit.dynamics().stepping().fixed())
+            orbit[orbit.slots.step] = first_step(orbit);
+        return orbit::Mode{};
+    }
+
+    std::optional<orbit::Mode> steer(orbit::Orbit& orbit, const orbit::Call& call) override {
+        const bool failed = call.diverged || call.stalled;
+        if (!failed && orbit.time() < duration_)
+            return orbit::Mode{};
+        for (std::size_t i = 0; i < results_.size(); ++i)
+            results_[i][column_] = failed ? NAN : orbit.value(i);
+        return {};
+    }
+
+private:
+    /// One step is often enough, so it is a bold one, unless it could pass over a pulse in time.
+    [[nodiscard]] double first_step(const orbit::Orbit& orbit) const {
+        const orbit::Slots& slots = orbit.slots;
+        const double share = orbit.dynamics().system().forced ? 1.0 / 64 : 1;
+        double step = std::min(share * duration_, orbit[slots.largest_step]);
+        for (std::size_t i = 0; i < slots.n; ++i)
+            if (orbit.lives(i))
+                step = std::min(step, std::abs(start_.state[i] / orbit[slots.rate + i]));
+        return step;
+    }
+
+    orbit::Dynamics::Point start_;
+    double duration_;
+    std::span<double* const> results_;
+    std::int64_t column_;
+};
+
+struct Reaction {
+    std::shared_ptr<Stepper> stepper;
+    double duration;
+
+    bool operator()(const Stretch& stretch) const {
+        const orbit::Dynamics& dynamics = stepper->dynamics;
+        const std::size_t reads = stretch.arrays.size() - dynamics.dimension() - 1;
+        const auto results = stretch.arrays.subspan(reads, dynamics.dimension());
+        std::vector<double> parameters(reads + 1, *stretch.arrays.back());
+        std::int64_t column = 0;
+        const auto supply = [&] {
+            for (; column < stretch.columns.size(); ++column) {
+                for (std::size_t n = 0; n < reads; ++n)
+                    parameters[n] = stretch.arrays[n][column];
+                orbit::Dynamics::Point start = dynamics.point(parameters);
+                if (!stays(start.state)) {
+                    stepper->pool.add(
+                        std::make_unique<SitePilot>(std::move(start), duration, results, column++));
+                    return true;
+                }
+                for (std::size_t i = 0; i < results.size(); ++i)
+                    results[i][column] = start.state[i];
+            }
+            return false;
+        };
+        while (column < stretch.columns.size() || !stepper->pool.empty())
+            stepper->pool.advance(supply);
+        return true;
+    }
+
+    /// Whether a site is empty habitat, or has broken down in an earlier stage.
+    [[nodiscard]] bool stays(std::span<const double> state) const {
+        bool empty = true;
+        for (std::size_t i = 0; i < state.size(); ++i) {
+            if (!std::isfinite(state[i]))
+                return true;
+            empty = empty && state[i] == 0 && stepper->dynamics.system().population[i];
+        }
+        return empty;
+    }
+};
+
+} // namespace
+
+Pass flow_pass(const SiteFormulas& site, const Recipe& recipe, double duration) {
+    const auto prepare = [system = local_system(site, recipe.system), stepping = recipe.stepping,
+                          duration](const Pass&, Workshop& workshop) -> Pass::Runner {
+        const auto compile = [&] { return std::make_shared<Stepper>(system, stepping); };
+        return Reaction{workshop.code("flow", system.equations, compile), duration};
+    };
+    return {.reads = site.reads, .prepare = prepare};
+}
+
+} // namespace trophic::lattice

@@ -1,0 +1,130 @@
+#include "pipeline.hpp"
+
+#include "stencil.hpp"
+
+namespace trophic::lattice {
+namespace {
+
+std::int64_t depth_on(const Leg& leg, Plane plane, const cluster::Patch& patch) {
+    return std::min(leg.depths[plane], patch.held_rows.size());
+}
+
+std::size_t most_rows_in_passing(const Plan& plan, const cluster::Patch& patch) {
+    std::int64_t most = 0;
+    for (const Leg& leg : plan.legs)
+        most = std::max(most, rows_in_passing(leg, patch));
+    return static_cast<std::size_t>(most);
+}
+
+} // namespace
+
+std::int64_t rows_in_passing(const Leg& leg, const cluster::Patch& patch) {
+    std::int64_t rows = 0;
+    for (Plane plane = 0; plane < leg.planes.size(); ++plane)
+        if (leg.planes[plane].kind == Home::Kind::passing)
+            rows += depth_on(leg, plane, patch);
+    return rows;
+}
+
+Ground::Ground(const Plan& plan, const cluster::Patch& share)
+    : patch(share), variables(plan.initial.size(), patch.size()),
+      maps(plan.maps.size(), patch.size()),
+      passing(most_rows_in_passing(plan, patch), patch.pitch()), zeros(1, patch.pitch()),
+      ones(1, patch.pitch()) {
+    std::fill_n(ones[0] + (patch.held_columns.first - patch.first_column()),
+                patch.held_columns.size(), 1);
+}
+
+Pipeline::Pipeline(const Leg& leg, const Geometry& geometry, const Ground& ground,
+                   Workshop& workshop)
+    : geometry_(geometry), ground_(ground) {
+    const cluster::Patch& patch = ground.patch;
+    const auto whole = static_cast<std::uint32_t>(patch.held_rows.size());
+    std::size_t rows_taken = 0;
+    for (Plane plane = 0; plane < leg.planes.size(); ++plane) {
+        const auto [kind, index] = leg.planes[plane];
+        const auto depth = static_cast<std::uint32_t>(depth_on(leg, plane, patch));
+        switch (kind) {
+        case Home::Kind::variable: rings_.push_back({ground.variables[index], whole}); break;
+        case Home::Kind::map: rings_.push_back({ground.maps[index], whole}); break;
+        case Home::Kind::inside: rings_.push_back({ground.ones[0], 1}); break;
+        case Home::Kind::passing:
+            rings_.push_back({ground.passing[rows_taken], depth});
+            rows_taken += depth;
+        }
+        if (kind == Home::Kind::variable && index == plane && leg.needs[plane] != Offset{})
+            needs_halo_.push_back(ground.variables[index]);
+    }
+    if (patch.empty())
+        return;
+    ticks_ = patch.rows;
+    for (const Pass& pass : leg.passes) {
+        const Range rows = geometry.clip_rows(patch.rows.widened(pass.margin.dy));
+        steps_.push_back({pass, pass.prepare(pass, workshop), rows,
+                          geometry.clip_columns(patch.columns.widened(pass.margin.dx)),
+                          std::vector<double*>(array_count(pass))});
+        ticks_ = {std::min(ticks_.first, rows.first + pass.lag),
+                  std::max(ticks_.last, rows.last + pass.lag)};
+        longest_lag_ = std::max(longest_lag_, pass.lag);
+    }
+}
+
+std::optional<Breach> Pipeline::run(double time,
+                                    const std::function<void(std::int64_t)>& finished) {
+    std::optional<Breach> breach;
+    for (std::int64_t tick = ticks_.first; tick < ticks_.last; ++tick) {
+        for (Step& step : steps_)
+            if (step.rows.holds(tick - step.pass.lag))
+                compute(step, tick - step.pass.lag, time + step.pass.time, breach);
+        if (finished && ground_.patch.rows.holds(tick - longest_lag_))
+            finished(tick - longest_lag_);
+    }
+    return breach;
+}
+
+void Pipeline::compute(Step& step, std::int64_t row, double time, std::optional<Breach>& breach) {
+    const cluster::Patch& patch = ground_.patch;
+    const std::int64_t pitch = patch.pitch();
+    const std::int64_t start = step.columns.first - patch.first_column();
+    const auto row_of = [&](Plane plane, std::int64_t i) {
+        if (!patch.held_rows.holds(i))
+            return ground_.zeros[0] + start;
+        const Ring& ring = rings_[plane];
+        return ring.first +
+               static_cast<std::uint32_t>(i - patch.held_rows.first) % ring.depth * pitch + start;
+    };
+    auto array = step.arrays.begin();
+    for (const Pass::Read& read : step.pass.reads)
+        for (std::int64_t dy = -read.reach.dy; dy <= read.reach.dy; ++dy)
+            *array++ = row_of(read.plane, row + dy);
+    const std::span<double*> written(array, step.pass.writes.size());
+    for (const Plane plane : step.pass.writes)
+        *array++ = row_of(plane, row);
+    *array = &time;
+
+    if (step.runner({row, step.columns, step.arrays}) && patch.rows.holds(row))
+        inspect(step, row, breach);
+    // The last vector may have run past the edge, where later passes count on zeros.
+    const std::int64_t edge = geometry_.columns - step.columns.first;
+    if (!geometry_.periodic() && edge < step.columns.size() + cluster::Patch::padding)
+        for (double* values : written)
+            std::fill(values + edge, values + step.columns.size() + cluster::Patch::padding, 0);
+}
+
+void Pipeline::inspect(const Step& step, std::int64_t row, std::optional<Breach>& breach) const {
+    const auto pass = static_cast<std::size_t>(&step - steps_.data());
+    for (const Pass::Watch& watch : step.pass.watches) {
+        const double* values = step.arrays[array_of(step.pass, watch.plane)];
+        const Range own = ground_.patch.columns;
+        std::int64_t column = own.first;
+        while (column < own.last && watch.limits.admit(values[column - step.columns.first]))
+            ++column;
+        if (column < own.last &&
+            (!breach ||
+             std::tie(pass, row, column) < std::tie(breach->pass, breach->row, breach->column)))
+            breach = {pass, row, column, step.pass.stage,
+                      watch.limits.complaint(values[column - step.columns.first])};
+    }
+}
+
+} // namespace trophic::lattice

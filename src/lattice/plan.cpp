@@ -1,0 +1,104 @@
+#include "trophic/lattice/plan.hpp"
+
+#include "pipeline.hpp"
+#include "planner.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace trophic::lattice {
+namespace {
+
+/// Looks for a fault in a kernel that varies over the landscape, at as many sites of `rows` as can
+/// be checked in a moment. The first generation checks every site.
+void check_kernel(const Plan::Dispersal& dispersal, const Geometry& geometry,
+                  const Landscape& landscape, Range rows) {
+    constexpr double most_evaluations = 2e7;
+    constexpr double evaluations_per_table = 200;
+    const model::Expr formula = dispersal.formula.formula;
+    if (dispersal.kernel || formula.uses(model::Role::variable) || formula.uses(model::Role::time))
+        return;
+    std::vector<model::Expr> maps;
+    const model::Expr local = hoist(formula, maps);
+    const Offset reach = geometry.reach(static_cast<std::int64_t>(dispersal.radius));
+    const double cost =
+        evaluations_per_table + static_cast<double>((2 * reach.dy + 1) * (2 * reach.dx + 1));
+    const auto stride = static_cast<std::int64_t>(geometry.sites() * cost / most_evaluations) + 1;
+    landscape.survey(maps, rows, {0, geometry.columns}, [&](auto row, auto column, auto values) {
+        if ((row * geometry.columns + column) % stride != 0)
+            return;
+        const model::Expr here = substitute(local, [&](model::Symbol s) {
+            return s.role == model::Role::field ? model::Expr(values[s.index]) : model::Expr(s);
+        });
+        model::Source place = dispersal.formula.source;
+        place.file = fmt::format("{}: at row {}, column {}", place.place(), row, column);
+        place.line = 0;
+        tabulate({here, place}, dispersal.radius, geometry);
+    });
+}
+
+} // namespace
+
+std::string Limits::complaint(double value) const {
+    if (!std::isfinite(value))
+        return fmt::format("{} is not finite ({})", what, std::isnan(value) ? NAN : value);
+    if (high < largest)
+        return fmt::format("{} is {}, outside [{}, {}]", what, value, low, high);
+    return value < 0 ? fmt::format("{} is negative ({})", what, value) : what + " is zero";
+}
+
+Plan::Plan(const Recipe& recipe, std::span<const double> coordinates) : geometry(recipe.geometry) {
+    Planner planner(recipe, coordinates, *this);
+    for (std::size_t i = 0; i < recipe.system.dimension(); ++i) {
+        const model::Definition& written = recipe.model.initial[i];
+        initial.push_back(planner.at_point(recipe.system.initial[i]));
+        planner.demand({initial.back(), written.source}, {"the initial value of " + written.name});
+    }
+    planner.follow(recipe.stages);
+    planner.end_leg();
+    generation_time = planner.clock > 0 ? planner.clock : 1;
+}
+
+void Plan::check(const Landscape& landscape, Range rows) const {
+    std::vector<model::Expr> formulas;
+    for (const Demand& demand : demands)
+        formulas.push_back(demand.value.formula);
+    const auto judge = [&](std::int64_t row, std::int64_t column, std::span<const double> values) {
+        for (std::size_t i = 0; i < values.size(); ++i)
+            if (!demands[i].limits.admit(values[i]))
+                throw model::InputError(demands[i].value.source,
+                                        fmt::format("{} at row {}, column {}",
+                                                    demands[i].limits.complaint(values[i]), row,
+                                                    column));
+    };
+    if (!demands.empty())
+        landscape.survey(formulas, rows, {0, geometry.columns}, judge);
+    for (const Dispersal& dispersal : dispersals)
+        check_kernel(dispersal, geometry, landscape, rows);
+}
+
+cluster::Domain::Shape Plan::shape() const {
+    cluster::Domain::Shape shape{geometry.rows, geometry.columns, geometry.periodic(), 0, 0};
+    for (const Leg& leg : legs) {
+        for (const Offset need : leg.needs) {
+            shape.halo_rows = std::max(shape.halo_rows, need.dy);
+            shape.halo_columns = std::max(shape.halo_columns, need.dx);
+        }
+    }
+    return shape;
+}
+
+double Plan::bytes(int ranks) const {
+    const cluster::Patch patch = shape().largest_patch(ranks);
+    std::int64_t passing_rows = 0;
+    for (const Leg& leg : legs)
+        passing_rows = std::max(passing_rows, rows_in_passing(leg, patch));
+    // A checkpoint keeps the generation before, to tell how much changes.
+    const auto whole_planes = static_cast<double>(2 * initial.size() + maps.size());
+    return sizeof(double) * static_cast<double>(patch.pitch()) *
+           (whole_planes * static_cast<double>(patch.held_rows.size()) +
+            static_cast<double>(passing_rows));
+}
+
+} // namespace trophic::lattice

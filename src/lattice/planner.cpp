@@ -1,0 +1,199 @@
+#include "planner.hpp"
+
+#include "stages.hpp"
+#include "stencil.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace trophic::lattice {
+
+using model::Expr;
+using model::InputError;
+using model::Role;
+
+namespace {
+
+constexpr std::size_t most_stages = 100000;
+/// A longer leg crosses memory less often, but repeats more work in its halo, and its passing rows
+/// outgrow the cache.
+constexpr std::int64_t longest_reach = 24;
+constexpr std::size_t most_passes = 32;
+
+bool is_fixed(Expr formula) {
+    return !formula.uses(Role::variable) && !formula.uses(Role::time) &&
+           !formula.uses(Role::argument);
+}
+
+bool is_long(const Leg& leg) {
+    std::int64_t reach = 0;
+    for (const Pass& pass : leg.passes) {
+        std::int64_t furthest = 0;
+        for (const Pass::Read& read : pass.reads)
+            furthest = std::max({furthest, read.reach.dy, read.reach.dx});
+        reach += furthest;
+    }
+    return reach >= longest_reach || leg.passes.size() >= most_passes;
+}
+
+} // namespace
+
+Expr hoist(Expr formula, std::vector<Expr>& maps) {
+    const auto as_map = [&](Expr part) {
+        if (!part.uses(Role::field))
+            return part;
+        const auto index = static_cast<std::size_t>(std::ranges::find(maps, part) - maps.begin());
+        if (index == maps.size())
+            maps.push_back(part);
+        return Expr(model::Symbol{Role::field, index});
+    };
+    if (is_fixed(formula))
+        return as_map(formula);
+    const auto rule = [&](Expr node, std::span<const Expr> rebuilt) -> std::optional<Expr> {
+        if (is_fixed(node) || rebuilt.empty())
+            return node;
+        std::vector<Expr> operands;
+        for (std::size_t i = 0; i < rebuilt.size(); ++i)
+            operands.push_back(is_fixed(node[i]) ? as_map(node[i]) : rebuilt[i]);
+        return Expr::make(node.op(), operands, node.function());
+    };
+    return model::rewrite({&formula, 1}, rule)[0];
+}
+
+Planner::Planner(const Recipe& whole_recipe, std::span<const double> coordinates, Plan& result)
+    : recipe(whole_recipe), plan(result), coordinates_(coordinates) {
+    begin_leg();
+}
+
+void Planner::follow(std::span<const Stage> stages) {
+    for (const Stage& stage : stages) {
+        if (++stages_followed_ > most_stages)
+            throw InputError(stage.source, fmt::format("a generation has at most {} stages, "
+                                                       "repeats included",
+                                                       most_stages));
+        // A stage that moves nothing needs no halo, so it can always join the leg before it.
+        if (is_long(leg_) && (stage.kind->moves() || leg_.passes.size() > most_passes))
+            end_leg();
+        stage_ = stage.source.text;
+        stage.kind->plan(stage, *this);
+    }
+}
+
+void Planner::begin_leg() {
+    leg_ = {};
+    current_.clear();
+    for (std::size_t variable = 0; variable < recipe.system.dimension(); ++variable) {
+        current_.push_back(variable);
+        leg_.planes.push_back({Home::Kind::variable, variable});
+    }
+    leg_.planes.push_back({Home::Kind::inside});
+}
+
+void Planner::end_leg() {
+    if (leg_.passes.empty())
+        return;
+    for (std::size_t variable = 0; variable < current_.size(); ++variable)
+        if (current_[variable] != variable)
+            settle(variable);
+    schedule(leg_);
+    plan.legs.push_back(std::move(leg_));
+    begin_leg();
+}
+
+/// Has the variable's last plane written over its first. A pass that reads other sites of the
+/// first cannot do that, so a copy follows it.
+void Planner::settle(std::size_t variable) {
+    const Pass& writer = *std::ranges::find_if(leg_.passes, [&](const Pass& pass) {
+        return std::ranges::count(pass.writes, current_[variable]) > 0;
+    });
+    if (std::ranges::any_of(writer.reads, [&](const Pass::Read& read) {
+            return read.plane == variable && read.reach != Offset{};
+        }))
+        update({&variable, 1}, formula_pass(localise(std::array{model::variable(variable)})));
+    leg_.planes[current_[variable]] = {Home::Kind::variable, variable};
+}
+
+Expr Planner::at_point(Expr formula) const {
+    return substitute(formula, [&](model::Symbol symbol) {
+        return symbol.role == Role::parameter ? Expr(coordinates_[symbol.index]) : Expr(symbol);
+    });
+}
+
+double Planner::number(const Stage::Argument& argument, std::string_view what) const {
+    const std::optional<double> value = at_point(argument.formula).constant();
+    if (!value)
+        throw InputError(argument.source, fmt::format("{} must be one number for the whole "
+                                                      "lattice: a formula of parameters alone",
+                                                      what));
+    if (const Limits limits{std::string(what), 0}; !limits.admit(*value))
+        throw InputError(argument.source, limits.complaint(*value));
+    return *value;
+}
+
+void Planner::demand(const Stage::Argument& value, const Limits& limits) {
+    const auto is_same = [&](const Plan::Demand& demand) {
+        return demand.value.formula == value.formula && demand.limits.what == limits.what;
+    };
+    if (const auto number = value.formula.constant()) {
+        if (!limits.admit(*number))
+            throw InputError(value.source, limits.complaint(*number));
+    } else if (is_fixed(value.formula) && std::ranges::none_of(plan.demands, is_same)) {
+        plan.demands.push_back({value, limits});
+    }
+}
+
+Plane Planner::fresh() {
+    leg_.planes.push_back({Home::Kind::passing});
+    return leg_.planes.size() - 1;
+}
+
+Plane Planner::plane_of(model::Symbol symbol) {
+    if (symbol.role == Role::variable)
+        return current_[symbol.index];
+    for (Plane plane = 0; plane < leg_.planes.size(); ++plane)
+        if (leg_.planes[plane].kind == Home::Kind::map && leg_.planes[plane].index == symbol.index)
+            return plane;
+    leg_.planes.push_back({Home::Kind::map, symbol.index});
+    return leg_.planes.size() - 1;
+}
+
+Plane Planner::plane_of(Expr formula) {
+    const SiteFormulas site = localise({&formula, 1});
+    if (site.formulas[0].op() == model::Op::symbol && !site.reads.empty())
+        return site.reads[0].plane;
+    Pass pass = formula_pass(site);
+    pass.writes = {fresh()};
+    add(pass);
+    return pass.writes[0];
+}
+
+SiteFormulas Planner::localise(std::span<const Expr> formulas) {
+    SiteFormulas site;
+    for (const Expr formula : formulas)
+        site.formulas.push_back(hoist(formula, plan.maps));
+    for (const Expr node : model::nodes_of(site.formulas)) {
+        if (node.op() == model::Op::symbol &&
+            (node.uses(Role::variable) || node.uses(Role::field))) {
+            site.symbols.push_back(node.symbol());
+            site.reads.push_back({plane_of(node.symbol())});
+        }
+    }
+    return site;
+}
+
+void Planner::add(Pass pass) {
+    pass.stage = stage_;
+    pass.time = clock;
+    leg_.passes.push_back(std::move(pass));
+}
+
+void Planner::update(std::span<const std::size_t> variables, Pass pass) {
+    for (const std::size_t variable : variables) {
+        current_[variable] = pass.writes.emplace_back(fresh());
+        pass.watches.push_back({current_[variable], {recipe.model.equations[variable].name}});
+    }
+    add(std::move(pass));
+}
+
+} // namespace trophic::lattice

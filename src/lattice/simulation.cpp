@@ -1,0 +1,151 @@
+#include "trophic/lattice/simulation.hpp"
+
+#include "pipeline.hpp"
+
+#include <fmt/format.h>
+
+#include <bit>
+#include <cmath>
+
+namespace trophic::lattice {
+
+struct Simulation::Machinery {
+    Machinery(const Plan& plan, const cluster::Patch& patch) : ground(plan, patch) {}
+    Ground ground;
+    std::vector<Pipeline> pipelines;
+};
+
+namespace {
+
+void paint(const Landscape& landscape, std::span<const model::Expr> formulas,
+           const cluster::Patch& patch, const Sheets& sheets) {
+    if (formulas.empty())
+        return;
+    landscape.survey(formulas, patch.rows, patch.columns, [&](auto row, auto column, auto values) {
+        const std::int64_t index = patch.index(row, column);
+        for (std::size_t i = 0; i < values.size(); ++i)
+            sheets[i][index] = values[i];
+    });
+}
+
+/// Collective. Throws the first of all ranks' breaches, if there is one.
+void agree_on(const std::optional<Breach>& breach, std::uint64_t generation,
+              const cluster::Domain& domain) {
+    constexpr std::int64_t none = std::numeric_limits<std::int64_t>::min();
+    const Breach own = breach.value_or(Breach{});
+    bool first = breach.has_value();
+    for (const std::int64_t key : {static_cast<std::int64_t>(own.pass), own.row, own.column}) {
+        std::int64_t least = first ? -key : none;
+        domain.max({&least, 1});
+        if (least == none)
+            return;
+        first = first && least == -key;
+    }
+    try {
+        domain.together([&] {
+            if (first)
+                throw Breakdown(fmt::format("generation {}, row {}, column {}, stage {}: {}",
+                                            generation, own.row, own.column, own.stage,
+                                            own.complaint));
+        });
+    } catch (const cluster::SharedFailure& failure) {
+        throw Breakdown(failure.what());
+    }
+}
+
+} // namespace
+
+Simulation::Simulation(const Plan& plan, const Landscape& landscape, double occupied_above,
+                       const cluster::World* world, Workshop& workshop)
+    : plan_(plan), landscape_(landscape), domain_(world, plan.shape()),
+      census_(plan.initial.size(), plan.geometry, occupied_above, workshop) {
+    domain_.together([&] {
+        machinery_ = std::make_unique<Machinery>(plan, patch());
+        for (const Leg& leg : plan.legs)
+            machinery_->pipelines.emplace_back(leg, plan.geometry, machinery_->ground, workshop);
+        paint(landscape, plan.maps, patch(), machinery_->ground.maps);
+    });
+    for (std::size_t i = 0; i < plan.maps.size(); ++i)
+        domain_.exchange(std::array{machinery_->ground.maps[i]});
+}
+
+Simulation::~Simulation() = default;
+
+void Simulation::start() {
+    paint(landscape_, plan_.initial, patch(), machinery_->ground.variables);
+}
+
+double* Simulation::row_of(std::size_t variable, std::int64_t row) const {
+    return machinery_->ground.variables[variable] + patch().index(row, patch().columns.first);
+}
+
+std::vector<double> Simulation::values(std::size_t variable) const {
+    std::vector<double> all;
+    all.reserve(static_cast<std::size_t>(patch().rows.size() * patch().columns.size()));
+    for (std::int64_t row = patch().rows.first; row < patch().rows.last; ++row)
+        all.insert(all.end(), row_of(variable, row),
+                   row_of(variable, row) + patch().columns.size());
+    return all;
+}
+
+void Simulation::assign(std::size_t variable, std::span<const double> values) {
+    const std::int64_t width = patch().columns.size();
+    for (std::int64_t i = 0; i < patch().rows.size(); ++i)
+        std::copy_n(values.begin() + i * width, width, row_of(variable, patch().rows.first + i));
+}
+
+void Simulation::count_row(std::int64_t row) {
+    for (std::size_t variable = 0; variable < plan_.initial.size(); ++variable)
+        census_.count(variable, row, patch().columns, row_of(variable, row));
+}
+
+std::vector<Count> Simulation::count() {
+    const codegen::FlushSubnormals flush;
+    for (std::int64_t row = patch().rows.first; row < patch().rows.last; ++row)
+        count_row(row);
+    return census_.conclude(domain_);
+}
+
+std::vector<Count> Simulation::advance(std::uint64_t generation) {
+    if (plan_.legs.empty())
+        return count();
+    const codegen::FlushSubnormals flush;
+    const double time = static_cast<double>(generation - 1) * plan_.generation_time;
+    std::optional<Breach> first_breach;
+    std::size_t passes_before = 0;
+    for (std::size_t leg = 0; leg < plan_.legs.size(); ++leg) {
+        Pipeline& pipeline = machinery_->pipelines[leg];
+        domain_.exchange(pipeline.needs_halo());
+        std::function<void(std::int64_t)> finished;
+        if (leg + 1 == plan_.legs.size())
+            finished = [this](std::int64_t row) { count_row(row); };
+        if (auto breach = pipeline.run(time, finished); breach && !first_breach) {
+            breach->pass += passes_before;
+            first_breach = std::move(breach);
+        }
+        passes_before += plan_.legs[leg].passes.size();
+    }
+    agree_on(first_breach, generation, domain_);
+    return census_.conclude(domain_);
+}
+
+double Simulation::change(std::size_t variable, std::span<const double> before) const {
+    double difference = 0;
+    double magnitude = 0;
+    auto old = before.begin();
+    for (std::int64_t row = patch().rows.first; row < patch().rows.last; ++row) {
+        const double* first = row_of(variable, row);
+        for (const double now : std::span(first, first + patch().columns.size())) {
+            difference = std::max(difference, std::abs(now - *old));
+            magnitude = std::max({magnitude, std::abs(now), std::abs(*old++)});
+        }
+    }
+    // Doubles that are not negative are in the order of their bits.
+    std::array largest{std::bit_cast<std::int64_t>(difference),
+                       std::bit_cast<std::int64_t>(magnitude)};
+    domain_.max(largest);
+    return largest[1] == 0 ? 0
+                           : std::bit_cast<double>(largest[0]) / std::bit_cast<double>(largest[1]);
+}
+
+} // namespace trophic::lattice
