@@ -1,5 +1,6 @@
 #include "registry.hpp"
 
+#include "trophic/analysis/lattice/lattice.hpp"
 #include "trophic/analysis/sweep/sweep.hpp"
 
 namespace trophic::cli {
@@ -7,21 +8,9 @@ namespace trophic::cli {
 std::span<const analysis::Registration> analyses() {
     static const std::vector<analysis::Registration> all{
         analysis::sweep_registration(),
+        analysis::lattice_registration(),
     };
     return all;
-}
-
-std::span<const input::Key> all_keys() {
-    static const std::vector<input::Key> keys = [] {
-        std::vector<std::string> names;
-        for (const analysis::Registration& analysis : analyses())
-            names.push_back(analysis.name);
-        std::vector<input::Key> list = input::common_keys(names);
-        for (const analysis::Registration& analysis : analyses())
-            list.insert(list.end(), analysis.keys.begin(), analysis.keys.end());
-        return list;
-    }();
-    return keys;
 }
 
 } // namespace trophic::cli

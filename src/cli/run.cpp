@@ -54,6 +54,7 @@ public:
             layout_ = study_->layout();
             path_ = output_path(line_, fs::path(line_.subject).filename().replace_extension(".h5"));
         });
+        study_->analysis().admit(world_);
         world_.on_master([&] {
             lock_.emplace(path_);
             const fs::file_status present = fs::status(path_);
@@ -83,6 +84,7 @@ public:
         world_.on_master([&] { finished = !extended && report_if_complete(); });
         if (world_.any(finished))
             return complete;
+        study_->analysis().admit(world_);
         world_.on_master([&] {
             lock_.emplace(path_);
             const std::string origin = store::Reader(path_).text("checkpoint/origin");

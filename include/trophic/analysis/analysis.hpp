@@ -29,6 +29,10 @@ public:
     [[nodiscard]] virtual std::vector<store::Dataset> datasets() const = 0;
     [[nodiscard]] virtual Estimate estimate() const = 0;
 
+    /// Collective. The checks that cost too much for the constructor, or depend on the ranks. They
+    /// come before the file is made or changed.
+    virtual void admit(const cluster::World& /*world*/) const {}
+
     /// Collective. Computes whatever the file still lacks.
     virtual cluster::Outcome compute(survey::Session& session) const = 0;
 

@@ -1,0 +1,40 @@
+#include "ensemble.hpp"
+#include "single.hpp"
+#include "trophic/analysis/lattice/lattice.hpp"
+
+#include <fmt/format.h>
+
+namespace trophic::analysis {
+
+Registration lattice_registration() {
+    using Type = input::Key::Type;
+    // clang-format off
+    std::vector<input::Key> keys{
+        {"lattice", "rows", Type::count, "1",
+         "Sites from top to bottom. One row is a line."},
+        {"lattice", "columns", Type::count, "",
+         "Sites from left to right. Required."},
+        {"lattice", "boundary", Type::choice, "reflecting",
+         "Whether the edges turn movers back, take them, or wrap around.",
+         {"reflecting", "absorbing", "periodic"}},
+        {"lattice", "neighbourhood", Type::choice, "von-neumann",
+         "Whether a site has 4 neighbours or 8. On a line it has 2.", {"von-neumann", "moore"}},
+        {"lattice", "stages", Type::text, "",
+         fmt::format("One generation, in order, from `{}`; a map's is plain `react`. Required.",
+                     fmt::join(lattice::stage_usages(), "`, `"))},
+        {"lattice", "snapshot_every", Type::count, "",
+         "Generations between stored fields. The first and the last are always stored."},
+        {"lattice", "snapshot_at", Type::text, "",
+         "Further generations whose fields are stored, with commas between them."},
+        {"lattice", "occupied_above", Type::non_negative, "1e-6",
+         "The density above which a site counts as occupied. It also places a front."},
+    };
+    // clang-format on
+    const auto make = [](input::Input& input, const store::Reader* stored) {
+        return input.grid().axes.empty() ? spatial::make_single(input, stored)
+                                         : spatial::make_ensemble(input, stored);
+    };
+    return {"lattice", std::move(keys), make};
+}
+
+} // namespace trophic::analysis

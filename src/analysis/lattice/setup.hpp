@@ -1,0 +1,43 @@
+#pragma once
+
+#include "trophic/analysis/analysis.hpp"
+#include "trophic/lattice/plan.hpp"
+
+namespace trophic::analysis::spatial {
+
+/// What an input says of its lattice, or of all the lattices of its grid.
+class Setup {
+public:
+    /// Rasters come from `stored` if there is one. Throws `InputError`.
+    Setup(input::Input& input, const store::Reader* stored);
+
+    lattice::Recipe recipe;
+    std::vector<std::string> names; ///< of the variables
+    std::uint64_t transient;
+    std::uint64_t last_generation; ///< the transient included
+    std::uint64_t seed;
+    /// The generations whose fields are kept, in rising order.
+    std::vector<std::uint64_t> snapshots;
+
+    /// The rasters, as the result file holds them. Only the master has their values.
+    [[nodiscard]] const std::vector<store::Dataset>& rasters() const { return rasters_; }
+    /// Rasters are read from `file` as they are needed; the master can do without it.
+    [[nodiscard]] lattice::Landscape landscape(std::uint64_t noise_seed,
+                                               const store::Reader* file = nullptr) const;
+
+    /// Throws `InputError` if a rank needs more bytes than it can have.
+    void require_memory(double needed, double available) const;
+    /// As `Plan::check`, on as many rows as take a moment. For the master.
+    void check_briefly(const lattice::Plan& plan, std::uint64_t noise_seed) const;
+    /// The seconds that one lattice takes on one core, from a short run on a corner of it.
+    [[nodiscard]] double forecast(std::span<const double> coordinates) const;
+
+private:
+    void read_snapshots(input::Input& input);
+    void read_rasters(const store::Reader* stored);
+
+    model::Source size_source_;
+    std::vector<store::Dataset> rasters_;
+};
+
+} // namespace trophic::analysis::spatial

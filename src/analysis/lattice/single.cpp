@@ -1,0 +1,113 @@
+#include "single.hpp"
+
+#include "march.hpp"
+#include "report.hpp"
+#include "trophic/cluster/memory.hpp"
+#include "xdmf.hpp"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+namespace trophic::analysis::spatial {
+namespace {
+
+class Single final : public Analysis {
+public:
+    Single(input::Input& input, const store::Reader* stored)
+        : setup_(input, stored), plan_(setup_.recipe, {}), archive_(setup_) {}
+
+    [[nodiscard]] std::vector<store::Dataset> datasets() const override {
+        std::vector<store::Dataset> all = archive_.datasets();
+        for (const auto& group : {setup_.rasters(), kernels()})
+            all.insert(all.end(), group.begin(), group.end());
+        return all;
+    }
+
+    [[nodiscard]] Estimate estimate() const override {
+        setup_.check_briefly(plan_, setup_.seed);
+        return {{setup_.forecast({})}, plan_.bytes(1)};
+    }
+
+    void admit(const cluster::World& world) const override {
+        const double available = cluster::memory_per_rank(world);
+        world.together([&] { setup_.require_memory(plan_.bytes(world.size()), available); });
+        // Until the file is made, the master alone has the rasters.
+        const std::int64_t rows = plan_.geometry.rows;
+        const std::int64_t share = setup_.rasters().empty() ? rows / world.size() + 1 : rows;
+        const lattice::Range own{share * world.rank(), share * (world.rank() + 1)};
+        world.together([&] { plan_.check(setup_.landscape(setup_.seed), own.within({0, rows})); });
+    }
+
+    cluster::Outcome compute(survey::Session& session) const override {
+        session.world.on_master(
+            [&] { write_xdmf(session.file.reader().path(), setup_, archive_); });
+        return march(setup_, plan_, archive_, session);
+    }
+
+    [[nodiscard]] bool extensible() const override { return true; }
+
+    /// The old ending is dropped, and so is the old last snapshot unless it was due anyway.
+    void extend(survey::Session& session) const override {
+        store::Layout layout;
+        session.world.on_master([&] {
+            const std::vector<double> old = session.file.reader().constants("snapshot");
+            const bool due = old.back() == static_cast<double>(setup_.snapshots[old.size() - 1]);
+            layout = session.layout;
+            for (store::Dataset& dataset : layout.datasets) {
+                if (dataset.shape.empty())
+                    dataset.inherited = 0;
+                if (dataset.name == Archive::snapshot_markers || dataset.dimensions.size() == 3)
+                    dataset.inherited = old.size() - (due ? 0 : 1);
+            }
+        });
+        session.file.regrow(layout);
+    }
+
+    [[nodiscard]] Json summarise(const store::Reader& file) const override {
+        Json summary = summarise_lattice(setup_, archive_, file);
+        summary["generation_time"] = plan_.generation_time;
+        summary["kernels"] = Json::array();
+        for (const store::Dataset& kernel : kernels())
+            summary["kernels"].push_back(
+                {{"stage", std::get<std::string>(kernel.attributes.at("stage"))},
+                 {"dataset", kernel.name}});
+        return summary;
+    }
+
+    [[nodiscard]] std::string describe(const Json& summary) const override {
+        return describe_lattice(summary);
+    }
+
+    void export_csv(const store::Reader& file, Csv& csv) const override {
+        export_lattice(archive_, file, csv);
+    }
+
+private:
+    /// The table of each kernel that is the same everywhere.
+    [[nodiscard]] std::vector<store::Dataset> kernels() const {
+        std::vector<store::Dataset> tables;
+        for (const lattice::Plan::Dispersal& dispersal : plan_.dispersals) {
+            if (!dispersal.kernel)
+                continue;
+            const auto [dy, dx] = dispersal.kernel->reach;
+            tables.push_back({.name = fmt::format("input/kernel_{}", tables.size()),
+                              .shape = {static_cast<std::uint64_t>(2 * dy + 1),
+                                        static_cast<std::uint64_t>(2 * dx + 1)},
+                              .attributes = {{"stage", dispersal.stage}},
+                              .values = dispersal.kernel->weights});
+        }
+        return tables;
+    }
+
+    Setup setup_;
+    lattice::Plan plan_;
+    Archive archive_;
+};
+
+} // namespace
+
+std::unique_ptr<Analysis> make_single(input::Input& input, const store::Reader* stored) {
+    return std::make_unique<Single>(input, stored);
+}
+
+} // namespace trophic::analysis::spatial
