@@ -20,7 +20,7 @@ TEST_CASE("A front is timed until it meets the edge") {
         std::vector<lattice::Extent> extents;
         for (int generation = 0; generation < 100; ++generation)
             extents.push_back({0, 0, first_column(generation), 150});
-        return front_speed(extents, {1, 200});
+        return lattice::front_speed(extents, {1, 200});
     };
     CHECK(speed([](int n) { return std::max(120.0 - 3 * n, 0.0); }) == 3.0);
     CHECK_FALSE(speed([](int n) { return std::max(120.0 - 3 * n, 90.0); }));
