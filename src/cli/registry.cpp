@@ -13,4 +13,17 @@ std::span<const analysis::Registration> analyses() {
     return all;
 }
 
+std::span<const input::Key> all_keys() {
+    static const std::vector<input::Key> keys = [] {
+        std::vector<std::string> names;
+        for (const analysis::Registration& analysis : analyses())
+            names.push_back(analysis.name);
+        std::vector<input::Key> list = input::common_keys(names);
+        for (const analysis::Registration& analysis : analyses())
+            list.insert(list.end(), analysis.keys.begin(), analysis.keys.end());
+        return list;
+    }();
+    return keys;
+}
+
 } // namespace trophic::cli
