@@ -82,6 +82,8 @@ orbit::Task<std::optional<Lap>> run_lap(orbit::Helm& helm, Course& course, solve
     const double step_limit = helm->steps() + course.most_steps;
     Anchor anchor(course.forcing_period);
     anchor.drop(*helm, course.scales.weights, 1e-3);
+    const std::size_t across = drifts_along(helm->dynamics()) ? 1 : 0;
+    double taken = 1; // the size of the stretch that has been taken from the orbit
 
     while (helm->time() < end) {
         const double steps = helm->steps();
@@ -96,8 +98,11 @@ orbit::Task<std::optional<Lap>> run_lap(orbit::Helm& helm, Course& course, solve
         } else if (!flow && helm->time() < end) {
             lap.turns.push_back(helm->value(observed));
         }
-        if (call.stretched)
+        lap.amplification = std::max(lap.amplification, taken * helm->largest_stretch(across, n));
+        if (call.stretched) {
             lap.stretch.then(helm->take_stretch(n));
+            taken = std::exp(lap.stretch.log_size(across));
+        }
         const std::optional<Return> back = anchor.sight(*helm, call);
         if (back && divides(*back, time) && (flow || std::fmod(time, back->elapsed) == 0) &&
             (!lap.shortcut || back->distance < lap.shortcut->distance / 100))

@@ -33,6 +33,8 @@ struct Lap {
     solve::Matrix rotation;
     Stretch stretch;
     std::vector<Multiplier> multipliers; ///< but for the one along an unforced flow
+    /// About the most by which an error in the start has grown, across the orbit, on the way.
+    double amplification = 1;
     double doubt = 0; ///< what the error of that one says of the others' logarithms
 };
 

@@ -232,8 +232,10 @@ orbit::Task<Shot> Search::run(orbit::Helm& helm, solve::Vector start, double tim
         const bool stable = stability_of(*lap) == Stability::stable;
         const bool dying_unchecked = count == 0 && solve::dot(dying_, dying_) > 0;
         const bool stuck = count > 0 && !(gap_ < last_gap / 2);
+        // A start where the cycle attracts strongly can be close, and the rest of the lap far off.
+        const double worst_error = error_ * std::max(1.0, lap->amplification / 3);
         const bool closed = stuck ? gap_ <= 30 * noise_ && error_ <= 1e-3
-                                  : gap_ <= noise_ && (error_ <= noise_ || !stable);
+                                  : gap_ <= noise_ && (worst_error <= noise_ || !stable);
         if ((closed || (on_it && !stable)) && !dying_unchecked)
             break;
         if (!on_it && (!stable || stuck))

@@ -80,6 +80,10 @@ double Stretch::log_diagonal(std::size_t i) const {
     return scales_[i] + std::log(std::abs(rows_(i, i)));
 }
 
+double Stretch::log_size(std::size_t first) const {
+    return std::ranges::max(std::span(scales_).subspan(first));
+}
+
 void Stretch::set_determinant(double logarithm) {
     const std::size_t last = scales_.size() - 1;
     for (std::size_t i = 0; i < last; ++i)

@@ -26,6 +26,8 @@ public:
     void set_determinant(double logarithm);
 
     [[nodiscard]] double log_diagonal(std::size_t i) const;
+    /// The logarithm of the largest entry in the rows from `first` on.
+    [[nodiscard]] double log_size(std::size_t first) const;
     /// The product as plain numbers, in which a tiny row is zero.
     [[nodiscard]] solve::Matrix plain() const;
 

@@ -29,12 +29,27 @@ orbit::Task<std::optional<Return>> closest_return(orbit::Helm& helm, const Scale
     co_return closest;
 }
 
+/// Whether a population that the equilibrium lacks is present and growing, however rare.
+bool is_invaded(const orbit::Orbit& orbit, const Rest& rest) {
+    const solve::Vector state = orbit.state();
+    solve::Vector values(state.size());
+    orbit.dynamics().evaluate(state, orbit.invariants(), orbit.time(), values);
+    for (std::size_t i = 0; i < state.size(); ++i) {
+        const double growth = values[i] / state[i];
+        if (orbit.lives(i) && rest.state[i] == 0 &&
+            (orbit.dynamics().is_flow() ? growth > 0 : std::abs(growth) > 1))
+            return true;
+    }
+    return false;
+}
+
 std::optional<Fate> fate_if_at_rest(const orbit::Orbit& orbit, const Inquiry& inquiry,
                                     const Evidence& evidence, const Scales& scales) {
     const bool forced = orbit.dynamics().system().forced;
     const std::optional<Rest> rest = forced ? std::nullopt : rest_near(orbit, scales);
-    if (rest && (rest->holds || (evidence.at_rest() && !evidence.stirs() &&
-                                 rest->distance <= 10 * noise_of(orbit.dynamics()))))
+    if (rest &&
+        (rest->holds || (evidence.at_rest() && !evidence.stirs() && !is_invaded(orbit, *rest) &&
+                         rest->distance <= 10 * noise_of(orbit.dynamics()))))
         return fate_at_rest(inquiry, *rest, orbit.time());
 
     // Without an equilibrium to examine, as where extinction makes a ratio 0/0, rest must be seen.

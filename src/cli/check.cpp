@@ -20,7 +20,10 @@ std::string format_bytes(double bytes) {
 /// A definition as written, and its value if that says more.
 std::string with_value(const model::Definition& definition, model::Expr resolved) {
     const std::string value = resolved.constant() ? fmt::to_string(*resolved.constant()) : "";
-    const bool adds = !value.empty() && value != definition.source.text;
+    const bool adds =
+        !value.empty() &&
+        definition.source.text.find_first_not_of("0123456789.-") != std::string::npos &&
+        value != definition.source.text;
     return definition.source.text + (adds ? " = " + value : "");
 }
 

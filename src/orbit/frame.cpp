@@ -33,6 +33,14 @@ solve::Matrix Orbit::take_stretch(std::size_t vectors) {
     return triangle;
 }
 
+double Orbit::largest_stretch(std::size_t first, std::size_t vectors) const {
+    double largest = 0;
+    for (std::size_t j = first; j < vectors; ++j)
+        for (std::size_t i = first; i <= j; ++i)
+            largest = std::max(largest, std::abs((*this)[slots.stretch + j * slots.tangents + i]));
+    return largest;
+}
+
 void Orbit::take_growth(std::span<double> growth) {
     for (std::size_t j = 0; j < growth.size(); ++j)
         growth[j] += std::log((*this)[slots.stretch + j * slots.tangents + j]);

@@ -114,6 +114,8 @@ public:
     /// The triangle R such that the tangent flow has taken the frame Q0 to Q R, since it was last
     /// taken.
     solve::Matrix take_stretch(std::size_t vectors);
+    /// The largest entry of that triangle, from row and column `first` on. It is not cleared.
+    [[nodiscard]] double largest_stretch(std::size_t first, std::size_t vectors) const;
     /// Adds the logarithms of that triangle's diagonal to `growth`, one for each vector.
     void take_growth(std::span<double> growth);
 
