@@ -16,8 +16,9 @@ bool throughout(const std::vector<Range>& parts, Test holds) {
 Evidence::Evidence(const orbit::Orbit& orbit, const Observation& observation,
                    const Inquiry& inquiry, const Scales& scales)
     : dynamics_(orbit.dynamics()), blocks_(observation.blocks()), scales_(scales),
-      noise_(noise_of(dynamics_)), peaks_(observation.peaks()) {
-    estimate_exponents(observation.steps());
+      noise_(noise_of(dynamics_)), drift_(std::log(observation.steps() + 1) / inquiry.duration),
+      peaks_(observation.peaks()) {
+    estimate_exponents();
     const bool has_vector = Observation::tangents_for(dynamics_, inquiry).value_or(0) > 0;
     for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
         double integral = 0;
@@ -41,7 +42,7 @@ Evidence::Evidence(const orbit::Orbit& orbit, const Observation& observation,
 
 /// The error is three standard errors of the mean of the blocks, plus ln(steps) / time: what a
 /// direction shows whose length only swings, or grows as a power of the time.
-void Evidence::estimate_exponents(double steps) {
+void Evidence::estimate_exponents() {
     const auto count = static_cast<double>(blocks_.size());
     std::vector<std::pair<double, double>> estimates;
     for (std::size_t j = 0; j < blocks_[0].growth.size(); ++j) {
@@ -55,8 +56,8 @@ void Evidence::estimate_exponents(double steps) {
         double scatter = 0;
         for (const Block& block : blocks_)
             scatter += std::pow(block.growth[j] - exponent * block.time, 2);
-        const double error = 3 * std::sqrt(scatter * count / (count - 1)) + std::log(steps + 1);
-        estimates.emplace_back(exponent, exponent == -HUGE_VAL ? 0 : error / time);
+        const double error = 3 * std::sqrt(scatter * count / (count - 1)) / time + drift_;
+        estimates.emplace_back(exponent, exponent == -HUGE_VAL ? 0 : error);
     }
     if (std::ranges::none_of(estimates, [](const auto& e) { return std::isnan(e.first); }))
         std::ranges::sort(estimates, std::greater{}, &std::pair<double, double>::first);
@@ -93,6 +94,10 @@ std::size_t Evidence::zeros() const {
     for (std::size_t j = 0; j < fate_.exponents.size(); ++j)
         count += std::abs(fate_.exponents[j]) <= fate_.errors[j] ? 1 : 0;
     return count;
+}
+
+bool Evidence::bounded() const {
+    return !fate_.exponents.empty() && fate_.exponents[0] <= drift_;
 }
 
 bool Evidence::at_rest(double noises) const {
@@ -145,8 +150,9 @@ bool Evidence::drifts() const {
         const std::vector<Range> eighths = ranges(i, 8);
         for (const auto end : {&Range::low, &Range::high}) {
             const double creep = late.*end - early.*end;
-            if (std::abs(creep) > 3 * noise &&
-                throughout(eighths, [&](Range a, Range b) { return creep * (b.*end - a.*end) > 0; }))
+            if (std::abs(creep) > 3 * noise && throughout(eighths, [&](Range a, Range b) {
+                    return creep * (b.*end - a.*end) > 0;
+                }))
                 return true;
         }
     }

@@ -21,6 +21,10 @@ public:
     /// How many exponents are within their errors of zero.
     [[nodiscard]] std::size_t zeros() const;
 
+    /// Whether no disturbance has grown by more than a torus allows. Intermittent chaos can pass
+    /// every other test for one.
+    [[nodiscard]] bool bounded() const;
+
     /// Whether each variable is as good as gone, or moves by at most this many times the noise.
     [[nodiscard]] bool at_rest(double noises = 10) const;
     /// Whether some variable's movement keeps doubling, however small it is.
@@ -35,7 +39,7 @@ public:
     [[nodiscard]] bool peaks_repeat() const;
 
 private:
-    void estimate_exponents(double steps);
+    void estimate_exponents();
     /// The range of variable `i` in each of `parts` consecutive parts of the observation.
     [[nodiscard]] std::vector<Range> ranges(std::size_t i, std::size_t parts) const;
     [[nodiscard]] bool fades(std::size_t i) const;
@@ -44,6 +48,7 @@ private:
     const std::vector<Block>& blocks_;
     const Scales& scales_;
     double noise_;
+    double drift_; ///< the exponent of a direction whose length only swings, at most
     solve::Vector peaks_;
     Fate fate_;
     bool invaded_ = false;

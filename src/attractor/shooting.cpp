@@ -73,6 +73,7 @@ private:
     Correction correction_;
     double slip_ = 0;      ///< the time by which it is too short, as far as its ends show
     double gap_ = 0;       ///< how far it is from closed after that, relatively
+    double miss_ = 0;      ///< the same before that
     double error_ = 0;     ///< the relative size of the correction
     double amplitude_ = 0; ///< in the lookout's distances
     double breadth_ = 0;   ///< its amplitude in the units of `gap_`
@@ -95,7 +96,7 @@ void Search::measure(const Lap& lap) {
     }
     slip_ = drifts_ ? along / speed : 0;
     correction_ = newton_correction(lap, drifts_);
-    gap_ = error_ = breadth_ = 0;
+    gap_ = miss_ = error_ = breadth_ = 0;
     for (std::size_t i = 0; i < n_; ++i) {
         const bool population = dynamics_.system().population[i];
         const double miss = lap.end[i] + slip_ * lap.end_rate[i] - lap.start[i];
@@ -110,6 +111,7 @@ void Search::measure(const Lap& lap) {
                                        : scales_.at_least(i, lap.passage.range[i].magnitude());
         breadth_ = std::max(lap.passage.range[i].span() / unit, breadth_);
         gap_ = std::max(std::abs(miss) / unit, gap_);
+        miss_ = std::max(std::abs(lap.end[i] - lap.start[i]) / unit, miss_);
         error_ = std::max(std::abs(correction_.start[i]) / unit, error_);
     }
 }
@@ -223,6 +225,7 @@ orbit::Task<Shot> Search::run(orbit::Helm& helm, solve::Vector start, double tim
         if (!lap || stability_of(*lap) == Stability::unknown)
             co_return shot;
         const double last_gap = gap_;
+        const double last_miss = miss_;
         measure(*lap);
         if (count == 0) {
             shot.first = lap->multipliers[0];
@@ -231,7 +234,9 @@ orbit::Task<Shot> Search::run(orbit::Helm& helm, solve::Vector start, double tim
         }
         const bool stable = stability_of(*lap) == Stability::stable;
         const bool dying_unchecked = count == 0 && solve::dot(dying_, dying_) > 0;
-        const bool stuck = count > 0 && !(gap_ < last_gap / 2);
+        // The first corrections of the time open a small gap of their own.
+        const bool stuck = count > (gap_ <= 30 * noise_ ? 2 : 0) && !(gap_ < last_gap / 2) &&
+                           !(miss_ < last_miss / 2);
         // A start where the cycle attracts strongly can be close, and the rest of the lap far off.
         const double worst_error = error_ * std::max(1.0, lap->amplification / 3);
         const bool closed = stuck ? gap_ <= 30 * noise_ && error_ <= 1e-3
@@ -249,7 +254,10 @@ orbit::Task<Shot> Search::run(orbit::Helm& helm, solve::Vector start, double tim
     if (stable ? !draws_in(*lap, shot.first) : !on_it)
         co_return shot;
     // A faint spiral about an equilibrium also closes within the noise, but not within its size.
-    const bool spirals = stable ? error_ > 0.01 * breadth_ : gap_ > 1e-5 * breadth_;
+    const double growth =
+        stability_of(*lap) == Stability::unstable ? lap->multipliers[0].log_modulus : 1;
+    const bool spirals =
+        stable ? error_ > 0.01 * breadth_ : gap_ > std::min(1e-5, growth / 100) * breadth_;
     if (drifts_ ? spirals || breadth_ < 100 * noise_ : spirals && breadth_ > noise_)
         co_return shot;
 

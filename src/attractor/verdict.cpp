@@ -103,8 +103,8 @@ orbit::Task<Fate> verdict(orbit::Helm& helm, const Inquiry& inquiry, const Evide
     const bool has_room = dynamics.dimension() >= (dynamics.is_flow() ? 2 + along : 1);
     const bool chaos = has_room && evidence.sign() > 0 && !evidence.invaded() &&
                        !evidence.grows(10) && !evidence.stirs() && !evidence.at_rest();
-    const bool torus = has_room && evidence.sign() == 0 && evidence.zeros() > along &&
-                       !evidence.drifts() && !evidence.at_rest(1000);
+    const bool torus = has_room && evidence.sign() == 0 && evidence.bounded() &&
+                       evidence.zeros() > along && !evidence.drifts() && !evidence.at_rest(1000);
     if (dynamics.system().forced && forcing_period == 0) {
         const bool entrained = evidence.sign() < 0 && evidence.peaks_repeat();
         co_return chaos || entrained ? evidence.judged(chaos ? Regime::chaotic : Regime::periodic)

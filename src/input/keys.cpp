@@ -52,7 +52,7 @@ std::vector<Key> common_keys(std::vector<std::string> analyses) {
          "The step of `rk4` and `euler`, which require it; the largest step of `auto` and `stiff`."},
         {"solver", "tolerance", Type::positive, "",
          "The relative error allowed in one step of `auto` and `stiff`, from 1e-14 to 0.01. "
-         "By default 1e-7, and 1e-11 for a trajectory."},
+         "By default 1e-8, and 1e-11 for a trajectory."},
     };
     // clang-format on
 }

@@ -6,7 +6,7 @@
 namespace trophic::analysis {
 
 /// Reads `[solver]`. `tolerance` is the analysis's own default.
-orbit::Stepping read_stepping(const input::Input& input, double tolerance = 1e-7);
+orbit::Stepping read_stepping(const input::Input& input, double tolerance = 1e-8);
 
 /// `[run] transient` and `duration`.
 struct Span {
@@ -18,7 +18,7 @@ Span read_span(const input::Input& input);
 
 /// The model with the grid's axes as its parameters. Refuses a `forcing_period` after which the
 /// equations do not repeat.
-orbit::Dynamics read_dynamics(const input::Input& input, double tolerance = 1e-7);
+orbit::Dynamics read_dynamics(const input::Input& input, double tolerance = 1e-8);
 
 /// What a point of the grid starts with.
 orbit::Dynamics::Point point_of(const orbit::Dynamics& dynamics, const input::Grid& grid,

@@ -17,7 +17,7 @@ struct Stepping {
     Method method = Method::automatic;
     /// The step of a fixed-step method, and the largest of the others.
     double step = INFINITY;
-    double tolerance = 1e-7;
+    double tolerance = 1e-8;
 
     [[nodiscard]] bool fixed() const { return method == Method::rk4 || method == Method::euler; }
 };
