@@ -63,7 +63,7 @@ std::span<const Verb> verbs() {
 int report_failure(bool aloud) {
     const auto report = [&](const char* message, Status status) {
         if (aloud)
-            fmt::print(stderr, "trophic: {}\n", message);
+            std::fputs(fmt::format("trophic: {}\n", message).c_str(), stderr);
         return status;
     };
     try {

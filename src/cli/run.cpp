@@ -73,8 +73,10 @@ public:
     int carry_on() {
         path_ = line_.subject;
         bool extended = false;
+        std::string input_text;
         world_.together([&] {
             const store::Reader file(path_);
+            input_text = file.text("input/text");
             study_.emplace(file);
             if (!line_.settings.empty())
                 extended = extend(file);
@@ -87,7 +89,10 @@ public:
         study_->analysis().admit(world_);
         world_.on_master([&] {
             lock_.emplace(path_);
-            const std::string origin = store::Reader(path_).text("checkpoint/origin");
+            const store::Reader file(path_);
+            if (file.text("input/text") != input_text)
+                throw InputError(fmt::format("another run has just replaced '{}'", path_.string()));
+            const std::string origin = file.text("checkpoint/origin");
             if (origin != layout_.texts.at("checkpoint/origin"))
                 fmt::print(stderr,
                            "trophic: this run began with {}; the rest is as accurate, but "
@@ -134,6 +139,18 @@ private:
         return true;
     }
 
+    /// Reads all back, since a file system may lose a write and report nothing.
+    void report_end() {
+        const analysis::Json summary = study_->summarise(store::Reader(path_));
+        if (summary.at("status") != "complete")
+            throw std::runtime_error(fmt::format("'{}' does not hold all that was written to it; "
+                                                 "check the disk, then: trophic resume {}",
+                                                 path_.string(), shell_word(path_.string())));
+        fmt::print("{}{} on {} rank{}\n", study_->describe(path_, summary),
+                   cluster::format_duration(clock_.seconds()), world_.size(),
+                   world_.size() == 1 ? "" : "s");
+    }
+
     int compute(bool extended) {
         cluster::Pacer pacer(study_->input()["run.checkpoint_every"].number, line_.wall_time,
                              clock_);
@@ -152,9 +169,7 @@ private:
                            "trophic: stopped at a checkpoint; to continue: trophic resume {}\n",
                            shell_word(path_.string()));
             else
-                fmt::print("{}{} on {} rank{}\n", study_->describe(store::Reader(path_)),
-                           cluster::format_duration(clock_.seconds()), world_.size(),
-                           world_.size() == 1 ? "" : "s");
+                report_end();
             std::fflush(stdout);
             lock_.reset();
         });

@@ -11,7 +11,8 @@ namespace trophic::cli {
 int show(const input::CommandLine& line) {
     const store::Reader file(line.subject);
     const Study study(file);
-    fmt::print("{}", line.json ? study.summarise(file).dump(2) + "\n" : study.describe(file));
+    const analysis::Json summary = study.summarise(file);
+    fmt::print("{}", line.json ? summary.dump(2) + "\n" : study.describe(file.path(), summary));
     return complete;
 }
 

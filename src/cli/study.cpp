@@ -42,12 +42,12 @@ analysis::Json Study::summarise(const store::Reader& file) const {
     return summary;
 }
 
-std::string Study::describe(const store::Reader& file) const {
-    const analysis::Json summary = summarise(file);
+std::string Study::describe(const std::filesystem::path& path,
+                            const analysis::Json& summary) const {
     const double done = summary.at("done");
     const std::string status =
         done < 1 ? fmt::format("partial ({}% done)", std::floor(1000 * done) / 10) : "complete";
-    return fmt::format("{}: {}, {}\n{}", file.path().string(), name(), status,
+    return fmt::format("{}: {}, {}\n{}", path.string(), name(), status,
                        analysis_->describe(summary));
 }
 

@@ -20,7 +20,8 @@ public:
     /// The object that `trophic show --json` prints.
     [[nodiscard]] analysis::Json summarise(const store::Reader& file) const;
     /// The text that `trophic show` prints.
-    [[nodiscard]] std::string describe(const store::Reader& file) const;
+    [[nodiscard]] std::string describe(const std::filesystem::path& path,
+                                       const analysis::Json& summary) const;
 
 private:
     input::Input input_;

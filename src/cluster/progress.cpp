@@ -45,13 +45,14 @@ void Progress::update(std::uint64_t done) {
         line +=
             fmt::format(", {} left", format_duration(elapsed * static_cast<double>(total_ - all) /
                                                      static_cast<double>(done)));
+    // A log that cannot be written, as on a full disk, is no reason to end the run.
     if (on_terminal_) {
         constexpr std::size_t width = 20;
         const std::string bar(static_cast<std::size_t>(share * width), '#');
-        fmt::print(stderr, "\r[{:.<{}}] {}\033[K", bar, width, line);
+        std::fputs(fmt::format("\r[{:.<{}}] {}\033[K", bar, width, line).c_str(), stderr);
         drawn_ = true;
     } else {
-        fmt::print(stderr, "{}\n", line);
+        std::fputs((line + "\n").c_str(), stderr);
     }
 }
 

@@ -1,12 +1,16 @@
 #include "trophic/cluster/world.hpp"
 
+#include <fmt/format.h>
 #include <mpi.h>
+#include <unistd.h>
 
 #include <array>
 #include <charconv>
 #include <cstdlib>
 #include <cstring>
+#include <numeric>
 #include <optional>
+#include <random>
 
 namespace trophic::cluster {
 namespace {
@@ -26,13 +30,20 @@ void prepare_environment() {
     prefer("OMPI_MCA_fbtl_posix_read_datasieving", "0");
     // On a full disk the default, vulcan, reports success and leaves wrong values.
     prefer("OMPI_MCA_fcoll", "individual");
-    // HDF5 uses no shared file pointer, but no file opens unless one kind is on offer. These two
-    // would leave files beside the result after a kill.
+    // HDF5 uses no shared file pointer, but no file opens unless one kind is on offer, so `sm` is
+    // offered and never chosen. After a kill it would leave a semaphore, perhaps held, that is
+    // named after the file; the other two would leave files beside the result.
     prefer("OMPI_MCA_sharedfp", "^lockedfile,individual");
+    prefer("OMPI_MCA_sharedfp_sm_priority", "-1");
     if (announced_rank() == nullptr) {
         // A lone process starts in a third of the time without a daemon or a search for networks.
         prefer("OMPI_MCA_pml", "ob1");
         prefer("OMPI_MCA_ess_singleton_isolated", "1");
+        // Such processes would all share one folder, which the first to end removes.
+        const char* scratch = std::getenv("TMPDIR");
+        const std::string own = fmt::format("{}/trophic.{}.{:x}", scratch ? scratch : "/tmp",
+                                            getpid(), std::random_device()());
+        prefer("OMPI_MCA_orte_top_session_dir", own.c_str());
     }
 }
 
@@ -116,6 +127,28 @@ void World::broadcast(std::string& text, int root) const {
     text.resize(sum(rank_ == root ? text.size() : 0));
     check_mpi(
         MPI_Bcast(text.data(), static_cast<int>(text.size()), MPI_CHAR, root, MPI_COMM_WORLD));
+}
+
+std::vector<double> World::exchange(const std::vector<std::vector<double>>& parcels) const {
+    std::vector<double> sent;
+    std::vector<int> sent_counts;
+    for (const std::vector<double>& parcel : parcels) {
+        sent.insert(sent.end(), parcel.begin(), parcel.end());
+        sent_counts.push_back(static_cast<int>(parcel.size()));
+    }
+    std::vector<int> counts(parcels.size());
+    check_mpi(
+        MPI_Alltoall(sent_counts.data(), 1, MPI_INT, counts.data(), 1, MPI_INT, MPI_COMM_WORLD));
+    const auto starts = [](const std::vector<int>& sizes) {
+        std::vector<int> sums(sizes.size());
+        std::exclusive_scan(sizes.begin(), sizes.end(), sums.begin(), 0);
+        return sums;
+    };
+    std::vector<double> received(std::accumulate(counts.begin(), counts.end(), std::size_t{0}));
+    check_mpi(MPI_Alltoallv(sent.data(), sent_counts.data(), starts(sent_counts).data(), MPI_DOUBLE,
+                            received.data(), counts.data(), starts(counts).data(), MPI_DOUBLE,
+                            MPI_COMM_WORLD));
+    return received;
 }
 
 void World::abort(int status) {

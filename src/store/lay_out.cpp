@@ -136,8 +136,21 @@ void write_file(const fs::path& path, const Layout& layout, const Reader* old) {
     check(H5Fclose(file.release()));
 }
 
-/// Claims the file's blocks, so that a full disk shows now and not in the middle of the run.
-void secure_on_disk(const fs::path& path) {
+/// Makes a rename in `folder` outlast a power cut. Some file systems cannot, and that is no fault.
+void sync_folder(const fs::path& folder) {
+    if (const int descriptor = open(folder.c_str(), O_RDONLY | O_CLOEXEC); descriptor >= 0) {
+        fsync(descriptor);
+        close(descriptor);
+    }
+}
+
+} // namespace
+
+fs::path draft_of(const fs::path& path) {
+    return path.string() + ".draft";
+}
+
+void claim_blocks(const fs::path& path) {
     const int descriptor = open(path.c_str(), O_RDWR | O_CLOEXEC);
     if (descriptor < 0)
         throw std::system_error(errno, std::generic_category());
@@ -149,10 +162,8 @@ void secure_on_disk(const fs::path& path) {
         throw std::system_error(fault, std::generic_category());
 }
 
-} // namespace
-
 void lay_out(const fs::path& path, const Layout& layout, const Reader* old) {
-    const fs::path draft = path.string() + ".draft";
+    const fs::path draft = draft_of(path);
     std::error_code ignored;
     try {
         fs::remove(draft);
@@ -163,8 +174,9 @@ void lay_out(const fs::path& path, const Layout& layout, const Reader* old) {
                                                 "file needs {:.4g} MB and {:.4g} MB are free",
                                                 path.string(), layout.bytes() / 1e6, free / 1e6));
         write_file(draft, layout, old);
-        secure_on_disk(draft);
+        claim_blocks(draft);
         fs::rename(draft, path);
+        sync_folder(fs::absolute(path).parent_path());
     } catch (const std::runtime_error& error) {
         fs::remove(draft, ignored);
         throw std::runtime_error(fmt::format("cannot write '{}': {}", path.string(), error.what()));

@@ -13,4 +13,10 @@ class Reader;
 /// Datasets that `old` has too start with its values, as far as both reach.
 void lay_out(const std::filesystem::path& path, const Layout& layout, const Reader* old);
 
+/// Where `lay_out` writes before the rename.
+std::filesystem::path draft_of(const std::filesystem::path& path);
+
+/// Claims the file's blocks, so that a full disk shows now and not in the middle of the run.
+void claim_blocks(const std::filesystem::path& path);
+
 } // namespace trophic::store

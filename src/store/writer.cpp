@@ -29,6 +29,13 @@ void create(const std::filesystem::path& path, const Layout& layout) {
 
 Writer::Writer(const cluster::World& world, std::filesystem::path path)
     : world_(world), path_(std::move(path)) {
+    // A kill may have left a draft, and a copy of the file may have holes.
+    guarded([&] {
+        if (world_.is_master()) {
+            std::filesystem::remove(draft_of(path_));
+            claim_blocks(path_);
+        }
+    });
     open();
 }
 

@@ -12,18 +12,45 @@ namespace {
 
 using State = store::RecordTable::State;
 
+/// What the file holds at the start.
+struct Stock {
+    std::uint64_t points = 0;
+    /// Where a job has several points, how many each still lacks.
+    std::vector<std::uint64_t> lacking;
+};
+
+/// Collective. Deals the records out by blocks of consecutive points. Neighbours that different
+/// ranks computed are then written in one piece, which a file system does far faster.
+void regroup(const cluster::World& world, std::size_t width, Desk& desk) {
+    constexpr std::size_t block_values = 1U << 15U;
+    const std::size_t block = block_values / width + 1;
+    std::vector<std::vector<double>> parcels(static_cast<std::size_t>(world.size()));
+    for (std::size_t i = 0; i < desk.points.size(); ++i) {
+        std::vector<double>& parcel = parcels[desk.points[i] / block % parcels.size()];
+        parcel.push_back(static_cast<double>(desk.points[i]));
+        std::ranges::copy(std::span(desk.records).subspan(i * width, width),
+                          std::back_inserter(parcel));
+    }
+    desk.points.clear();
+    desk.records.clear();
+    const std::vector<double> received = world.exchange(parcels);
+    for (auto rest = std::span(received); !rest.empty(); rest = rest.subspan(1 + width))
+        std::ranges::copy(rest.subspan(1, width),
+                          desk.record(static_cast<std::uint64_t>(rest[0])).begin());
+}
+
 class Clerk final : public cluster::Worker {
 public:
-    Clerk(Session& session, const Plan& plan, Solver& solver, bool some_stored)
+    Clerk(Session& session, const Plan& plan, Solver& solver, const Stock& stock)
         : session_(session), plan_(plan), solver_(solver), desk_(plan.table.width()),
-          skips_stored_(some_stored && !plan.jobs) {}
+          stock_(stock) {}
 
     void take(cluster::Tile tile) override {
         std::vector<std::uint64_t> markers(tile.count, 0);
-        if (skips_stored_)
+        if (stock_.points > 0 && !plan_.jobs)
             markers = plan_.table.read_markers(session_.file.reader(), tile.first, tile.count);
         for (std::uint64_t i = 0; i < tile.count; ++i)
-            if (markers[i] == 0)
+            if (markers[i] == 0 && (stock_.lacking.empty() || stock_.lacking[tile.first + i] > 0))
                 desk_.jobs.push_back(tile.first + i);
     }
 
@@ -46,8 +73,10 @@ public:
     void save() override {
         if (!session_.world.any(!desk_.points.empty()))
             return;
-        plan_.table.write(session_.file, desk_.points, desk_.records);
         saved_ += desk_.points.size();
+        if (session_.world.size() > 1)
+            regroup(session_.world, plan_.table.width(), desk_);
+        plan_.table.write(session_.file, desk_.points, desk_.records);
         desk_.points.clear();
         desk_.records.clear();
     }
@@ -57,19 +86,22 @@ private:
     const Plan& plan_;
     Solver& solver_;
     Desk desk_;
-    bool skips_stored_;
+    const Stock& stock_;
     std::uint64_t saved_ = 0;
 };
 
-/// Checks every stored record, each rank a share, and retracts the damaged. Counts the sound ones.
-std::uint64_t audit(Session& session, const Plan& plan) {
+/// Checks every stored record, each rank a share, and retracts the damaged.
+Stock audit(Session& session, const Plan& plan) {
     const cluster::World& world = session.world;
     const std::uint64_t share = plan.table.points() / static_cast<std::uint64_t>(world.size()) + 1;
     const std::uint64_t first = share * static_cast<std::uint64_t>(world.rank());
-    std::uint64_t sound = 0;
+    Stock stock{.lacking = std::vector<std::uint64_t>(plan.job_of ? *plan.jobs : 0)};
     std::vector<std::uint64_t> damaged;
     const auto tally = [&](std::uint64_t point, State state, std::span<const double>) {
-        sound += state == State::done ? 1 : 0;
+        if (state == State::done)
+            ++stock.points;
+        else if (plan.job_of)
+            ++stock.lacking[plan.job_of(point)];
         if (state == State::damaged)
             damaged.push_back(point);
     };
@@ -82,7 +114,9 @@ std::uint64_t audit(Session& session, const Plan& plan) {
                        count, plan.unit);
         plan.table.retract(session.file, damaged);
     }
-    return world.sum(sound);
+    stock.points = world.sum(stock.points);
+    world.sum(stock.lacking);
+    return stock;
 }
 
 } // namespace
@@ -102,11 +136,11 @@ std::span<double> Desk::record(std::uint64_t point) {
 }
 
 cluster::Outcome conduct(Session& session, const Plan& plan, Solver& solver) {
-    const std::uint64_t stored = audit(session, plan);
-    if (stored == plan.table.points())
+    const Stock stock = audit(session, plan);
+    if (stock.points == plan.table.points())
         return cluster::Outcome::complete;
-    Clerk clerk(session, plan, solver, stored > 0);
-    cluster::Progress progress(session.world, plan.unit, plan.table.points(), stored);
+    Clerk clerk(session, plan, solver, stock);
+    cluster::Progress progress(session.world, plan.unit, plan.table.points(), stock.points);
     return cluster::farm(session.world, plan.jobs.value_or(plan.table.points()), clerk,
                          session.pacer, progress);
 }

@@ -5,6 +5,7 @@
 #include <span>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 namespace trophic::cluster {
 
@@ -42,6 +43,9 @@ public:
     [[nodiscard]] bool any(bool value) const { return max(value ? 1 : 0) != 0; }
     /// Collective. Gives every rank the text of `root`.
     void broadcast(std::string& text, int root = 0) const;
+    /// Collective. Sends `parcels[r]` to rank r, and gives what all ranks sent to this one.
+    [[nodiscard]] std::vector<double>
+    exchange(const std::vector<std::vector<double>>& parcels) const;
 
     /// Ends all ranks at once: for a failure that the others cannot be told of.
     [[noreturn]] static void abort(int status);

@@ -44,6 +44,8 @@ struct Plan {
     /// If set, there are this many jobs, each of which gives several points; the solver itself
     /// passes over those that are stored.
     std::optional<std::uint64_t> jobs;
+    /// The job that gives a point. If set, a job with all its points stored is not handed out.
+    std::function<std::uint64_t(std::uint64_t point)> job_of;
 };
 
 /// Collective. Checks what the file holds, says so if some is damaged, and computes the rest.

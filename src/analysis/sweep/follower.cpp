@@ -28,7 +28,8 @@ Follower::Line Follower::open_line(std::uint64_t job) const {
     box.count.resize(axes, 1);
     box.count[following.axis + (question_.both_ways() ? 1 : 0)] = length_;
     line.markers = ledger_.table().read_markers(*stored_, box);
-    line.stored_ends = stored_->read(Ledger::ends, {box});
+    if (std::ranges::any_of(line.markers, std::identity{}))
+        line.stored_ends = stored_->read(Ledger::ends, {box});
     return line;
 }
 

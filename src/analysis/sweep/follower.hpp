@@ -13,6 +13,9 @@ public:
     Follower(const Question& question, const Ledger& ledger, const store::Reader* stored);
 
     [[nodiscard]] std::uint64_t lines() const { return ledger_.table().points() / length_; }
+    [[nodiscard]] std::uint64_t line_of(std::uint64_t point) const {
+        return point / (stride_ * length_) * stride_ + point % stride_;
+    }
 
     void work(survey::Desk& desk) override;
     [[nodiscard]] bool busy() const override { return !pool_.empty() || !waiting_.empty(); }

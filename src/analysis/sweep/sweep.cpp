@@ -36,7 +36,10 @@ public:
             return survey::conduct(session, {ledger_.table()}, solver);
         }
         Follower solver(question_, ledger_, &session.file.reader());
-        return survey::conduct(session, {.table = ledger_.table(), .jobs = solver.lines()}, solver);
+        const survey::Plan plan{.table = ledger_.table(),
+                                .jobs = solver.lines(),
+                                .job_of = std::bind_front(&Follower::line_of, &solver)};
+        return survey::conduct(session, plan, solver);
     }
 
     [[nodiscard]] Json summarise(const store::Reader& file) const override {
