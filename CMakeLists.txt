@@ -68,7 +68,10 @@ target_link_libraries(trophic PRIVATE trophic_core)
 file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/trophic")
 file(CREATE_LINK "${PROJECT_SOURCE_DIR}/tools/trophic_plot"
      "${PROJECT_BINARY_DIR}/share/trophic/trophic_plot" SYMBOLIC)
+# trophic-job runs the program that lies beside it.
+configure_file(jobs/trophic-job trophic-job COPYONLY)
 install(TARGETS trophic)
+install(PROGRAMS jobs/trophic-job TYPE BIN)
 install(DIRECTORY tools/trophic_plot inputs jobs DESTINATION share/trophic
         PATTERN __pycache__ EXCLUDE)
 
