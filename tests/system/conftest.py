@@ -1,8 +1,16 @@
 import pytest
 
-pytest.register_assert_rewrite("driver")
+pytest.register_assert_rewrite("driver", "faults", "slurm")
 
 
 @pytest.fixture(autouse=True)
 def own_folder(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture(autouse=True, scope="session")
+def own_scratch(tmp_path_factory):
+    """Two mpiruns with one scratch folder can remove it from under each other."""
+    from driver import ENVIRONMENT
+
+    ENVIRONMENT["TMPDIR"] = str(tmp_path_factory.mktemp("scratch"))

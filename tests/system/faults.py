@@ -1,0 +1,147 @@
+"""Short runs of each kind, and the means to interrupt and damage them."""
+
+import os
+import signal
+import subprocess
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import h5py
+import numpy as np
+
+from driver import ENVIRONMENT, command
+
+LONG = "TROPHIC_LONG_TESTS" in os.environ
+# With this a run spends most of its time writing.
+ALWAYS = "--run.checkpoint_every=0.002"
+
+PLANE = """
+    [model]
+    file = MODELS/two-predator.ini
+    [run]
+    analysis = sweep
+    transient = 100
+    duration = 200
+    [grid]
+    d = linspace(0, 0.15, 24)
+    h = linspace(2.5, 3.5, 25)
+"""
+STUDIES = {
+    "sweep": PLANE,
+    "followed": PLANE.replace("25)", "12)") + "    [sweep]\n    follow = d\n    direction = both\n",
+    "lattice": """
+        [model]
+        file = MODELS/plant-herbivore-predator.ini
+        [initial]
+        h = uniform(0.4, 0.6)
+        [run]
+        analysis = lattice
+        duration = 6000
+        [lattice]
+        rows = 41
+        columns = 50
+        stages = aggregate(h), taxis(h, p), taxis(a, h), react
+        snapshot_every = 500
+    """,
+}
+# Makes the plane last for minutes.
+ENDLESS = ["--grid.h=linspace(2.5, 3.5, 400)", "--run.transient=0", "--run.duration=20000",
+           "--solver.tolerance=1e-13"]
+
+
+def wait_for(condition, seconds=120, pause=0.01):
+    """Returns the first true value of condition()."""
+    deadline = time.monotonic() + seconds
+    while not (value := condition()):
+        assert time.monotonic() < deadline, "waited too long"
+        time.sleep(pause)
+    return value
+
+
+def markers(path="result.h5"):
+    """The sum of all that marks something as stored; it changes with each checkpoint."""
+    if not Path(path).exists():
+        return 0
+    with h5py.File(path, "r") as file:
+        words = [item[()] for item in file["checkpoint"].values() if item.dtype == np.uint64]
+    return sum(int(np.sum(some, dtype=np.uint64)) for some in words)
+
+
+def children(pid):
+    with suppress(FileNotFoundError, ProcessLookupError):
+        lists = Path(f"/proc/{pid}/task").glob("*/children")
+        return [int(child) for listing in lists for child in listing.read_text().split()]
+    return []
+
+
+def send(pids, number):
+    for pid in pids:
+        with suppress(ProcessLookupError):
+            os.kill(pid, number)
+
+
+class Launch(subprocess.Popen):
+    """The program, running in the background."""
+
+    def __init__(self, *words, ranks=1, result="result.h5"):
+        self.result, self.before, self.alone = result, markers(result), ranks == 1
+        # Killed processes leave Open MPI's files behind.
+        litter = dict(TMPDIR=os.getcwd(), OMPI_MCA_btl_vader_backing_directory=os.getcwd())
+        super().__init__(
+            command(*words, ranks=ranks),
+            env=ENVIRONMENT | litter,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            text=True,
+        )
+
+    def ranks(self):
+        if self.poll() is not None:
+            return []
+        return [self.pid] if self.alone else children(self.pid)
+
+    def await_checkpoint(self):
+        wait_for(lambda: self.poll() is not None or markers(self.result) != self.before)
+        return self
+
+    def kill_all(self):
+        # A launcher that is held still starts no rank between the listing and the kill.
+        self.send_signal(signal.SIGSTOP)
+        send(self.ranks(), signal.SIGKILL)
+        self.kill()
+
+    def finish(self):
+        """All that it printed, once every one of its processes has ended."""
+        return self.communicate(timeout=120)[0]
+
+    def __exit__(self, *failure):
+        self.kill_all()
+        super().__exit__(*failure)
+
+
+@contextmanager
+def frozen(pids):
+    send(pids, signal.SIGSTOP)
+    try:
+        yield
+    finally:
+        send(pids, signal.SIGCONT)
+
+
+def flip_byte(path, place):
+    with open(path, "r+b") as file:
+        file.seek(place)
+        byte = file.read(1)[0]
+        file.seek(place)
+        file.write(bytes([byte ^ 1]))
+
+
+def flip_value(dataset, index, path="result.h5"):
+    """Flips the lowest bit of one stored value."""
+    with h5py.File(path, "r") as file:
+        item = file[dataset]
+        number = int(np.ravel_multi_index(index, item.shape))
+        place = item.id.get_offset() + item.dtype.itemsize * number
+    flip_byte(path, place)
