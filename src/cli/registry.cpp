@@ -1,5 +1,6 @@
 #include "registry.hpp"
 
+#include "trophic/analysis/basins/basins.hpp"
 #include "trophic/analysis/lattice/lattice.hpp"
 #include "trophic/analysis/sweep/sweep.hpp"
 
@@ -8,6 +9,7 @@ namespace trophic::cli {
 std::span<const analysis::Registration> analyses() {
     static const std::vector<analysis::Registration> all{
         analysis::sweep_registration(),
+        analysis::basins_registration(),
         analysis::lattice_registration(),
     };
     return all;

@@ -233,13 +233,24 @@ double Orbit::crossing() {
     return side.root();
 }
 
+void Orbit::place_anchor(std::span<const double> point, std::span<const double> direction,
+                         std::span<const double> weights) {
+    assign(slots.anchor, point);
+    assign(slots.weight, weights);
+    for (std::size_t i = 0; i < slots.n; ++i)
+        (*this)[slots.normal + i] = direction[i] * weights[i] * weights[i];
+}
+
 void Orbit::drop_anchor(std::span<const double> weights, double radius) {
-    Orbit& self = *this;
-    for (std::size_t i = 0; i < slots.n; ++i) {
-        self[slots.anchor + i] = self[slots.state + i];
-        self[slots.weight + i] = weights[i];
-        self[slots.normal + i] = self[slots.rate + i] * weights[i] * weights[i];
-    }
+    place_anchor(state(), rate(), weights);
+    set_radius(radius);
+}
+
+void Orbit::drop_anchor_at(std::span<const double> point, std::span<const double> weights,
+                           double radius) {
+    solve::Vector direction(slots.n);
+    dynamics_.evaluate(point, invariants(), time(), direction);
+    place_anchor(point, direction, weights);
     set_radius(radius);
 }
 

@@ -90,30 +90,31 @@ private:
     std::uint64_t saved_ = 0;
 };
 
-/// Checks every stored record, each rank a share, and retracts the damaged.
+/// Checks every stored record, and retracts the damaged and the outdated.
 Stock audit(Session& session, const Plan& plan) {
     const cluster::World& world = session.world;
-    const std::uint64_t share = plan.table.points() / static_cast<std::uint64_t>(world.size()) + 1;
-    const std::uint64_t first = share * static_cast<std::uint64_t>(world.rank());
     Stock stock{.lacking = std::vector<std::uint64_t>(plan.job_of ? *plan.jobs : 0)};
-    std::vector<std::uint64_t> damaged;
-    const auto tally = [&](std::uint64_t point, State state, std::span<const double>) {
-        if (state == State::done)
+    std::vector<std::uint64_t> retracted;
+    std::uint64_t damaged = 0;
+    const auto tally = [&](std::uint64_t point, State state, std::span<const double> record) {
+        if (state == State::done && !(plan.outdated && plan.outdated(point, record))) {
             ++stock.points;
-        else if (plan.job_of)
+            return;
+        }
+        if (plan.job_of)
             ++stock.lacking[plan.job_of(point)];
-        if (state == State::damaged)
-            damaged.push_back(point);
+        if (state != State::pending)
+            retracted.push_back(point);
+        damaged += state == State::damaged ? 1 : 0;
     };
-    world.together([&] { plan.table.scan(session.file.reader(), tally, first, first + share); });
-    if (const std::uint64_t count = world.sum(damaged.size()); count > 0) {
-        if (world.is_master())
-            fmt::print(stderr,
-                       "trophic: {} of the stored {} failed the checksum; the damaged part "
-                       "is computed again\n",
-                       count, plan.unit);
-        plan.table.retract(session.file, damaged);
-    }
+    scan_share(world, plan.table, session.file.reader(), tally);
+    if (damaged = world.sum(damaged); damaged > 0 && world.is_master())
+        fmt::print(stderr,
+                   "trophic: {} of the stored {} failed the checksum; the damaged part "
+                   "is computed again\n",
+                   damaged, plan.unit);
+    if (world.any(!retracted.empty()))
+        plan.table.retract(session.file, retracted);
     stock.points = world.sum(stock.points);
     world.sum(stock.lacking);
     return stock;
@@ -135,6 +136,13 @@ std::span<double> Desk::record(std::uint64_t point) {
     return std::span(records).last(width_);
 }
 
+void scan_share(const cluster::World& world, const store::RecordTable& table,
+                const store::Reader& file, const store::RecordTable::Visitor& visit) {
+    const std::uint64_t share = table.points() / static_cast<std::uint64_t>(world.size()) + 1;
+    const std::uint64_t first = share * static_cast<std::uint64_t>(world.rank());
+    world.together([&] { table.scan(file, visit, first, first + share); });
+}
+
 cluster::Outcome conduct(Session& session, const Plan& plan, Solver& solver) {
     const Stock stock = audit(session, plan);
     if (stock.points == plan.table.points())
@@ -145,7 +153,8 @@ cluster::Outcome conduct(Session& session, const Plan& plan, Solver& solver) {
                          session.pacer, progress);
 }
 
-Forecast forecast(std::uint64_t jobs, std::size_t record_width, Solver& solver) {
+Forecast forecast(std::uint64_t jobs, std::size_t record_width, Solver& solver,
+                  const std::function<std::uint64_t(std::uint64_t)>& job_at) {
     constexpr double patience = 3;
     const cluster::Stopwatch clock;
     Forecast result;
@@ -155,7 +164,8 @@ Forecast forecast(std::uint64_t jobs, std::size_t record_width, Solver& solver) 
         Desk desk(record_width);
         for (std::uint64_t i = 0; i < sample; ++i) {
             const double place = std::fmod(static_cast<double>(i + 1) * std::numbers::phi, 1);
-            desk.jobs.push_back(static_cast<std::uint64_t>(place * static_cast<double>(jobs)));
+            desk.jobs.push_back(
+                job_at(static_cast<std::uint64_t>(place * static_cast<double>(jobs))));
         }
         const cluster::Stopwatch round;
         while ((!desk.jobs.empty() || solver.busy()) && clock.seconds() < patience)

@@ -30,6 +30,18 @@ PLANE = """
 STUDIES = {
     "sweep": PLANE,
     "followed": PLANE.replace("25)", "12)") + "    [sweep]\n    follow = d\n    direction = both\n",
+    "basins": """
+        [model]
+        file = MODELS/two-predator.ini
+        [run]
+        analysis = basins
+        duration = 1500
+        [parameters]
+        h = 2.25873
+        [grid]
+        y = linspace(0.05, 0.5, 30)
+        z = linspace(0.02, 0.3, 31)
+    """,
     "lattice": """
         [model]
         file = MODELS/plant-herbivore-predator.ini

@@ -102,6 +102,9 @@ public:
     /// Asks to be called when the orbit comes back within `radius` of where it is now. A flow is
     /// called as it crosses the plane normal to its direction here, if that may be so close.
     void drop_anchor(std::span<const double> weights, double radius);
+    /// Likewise for a `point` elsewhere, on an orbit of the same unforced model.
+    void drop_anchor_at(std::span<const double> point, std::span<const double> weights,
+                        double radius);
     void set_radius(double radius);
     /// Stops asking.
     void weigh_anchor();
@@ -131,6 +134,8 @@ private:
     [[nodiscard]] double true_value(std::size_t i, double lifted) const;
     [[nodiscard]] bool in_logarithms(std::size_t i) const;
     Interpolant interpolant(std::size_t i);
+    void place_anchor(std::span<const double> point, std::span<const double> direction,
+                      std::span<const double> weights);
     void shift(std::size_t i, int powers);
     void clear_stretch(std::size_t vectors);
 

@@ -46,18 +46,26 @@ struct Plan {
     std::optional<std::uint64_t> jobs;
     /// The job that gives a point. If set, a job with all its points stored is not handed out.
     std::function<std::uint64_t(std::uint64_t point)> job_of;
+    /// If set, tells which of the sound records are to be computed again all the same.
+    std::function<bool(std::uint64_t point, std::span<const double> record)> outdated;
 };
 
 /// Collective. Checks what the file holds, says so if some is damaged, and computes the rest.
 cluster::Outcome conduct(Session& session, const Plan& plan, Solver& solver);
 
+/// Collective. Visits every point of a table, each rank an equal share.
+void scan_share(const cluster::World& world, const store::RecordTable& table,
+                const store::Reader& file, const store::RecordTable::Visitor& visit);
+
 /// The seconds that `solver` would need on one core for `jobs` jobs, from an even sample of them
-/// that takes about a second. `at_least` tells that the sample did not finish.
+/// that takes about a second. `at_least` tells that the sample did not finish. `job_at`
+/// gives the jobs their numbers, if those do not run from 0.
 struct Forecast {
     double seconds = 0;
     bool at_least = false;
 };
-Forecast forecast(std::uint64_t jobs, std::size_t record_width, Solver& solver);
+Forecast forecast(std::uint64_t jobs, std::size_t record_width, Solver& solver,
+                  const std::function<std::uint64_t(std::uint64_t)>& job_at = std::identity());
 
 /// The most that a rank holds of records that are not yet stored.
 constexpr std::size_t buffer_bytes = 32U << 20U;

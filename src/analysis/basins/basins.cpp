@@ -1,0 +1,82 @@
+#include "trophic/analysis/basins/basins.hpp"
+
+#include "report.hpp"
+#include "rounds.hpp"
+#include "scouting.hpp"
+#include "sorter.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace trophic::analysis {
+namespace basins {
+namespace {
+
+class Basins final : public Analysis {
+public:
+    explicit Basins(const input::Input& input) : question_(input), tables_(question_) {}
+
+    [[nodiscard]] std::vector<store::Dataset> datasets() const override {
+        return tables_.datasets();
+    }
+
+    /// Scouts the middle slice, and then times a sample of its starts.
+    [[nodiscard]] Estimate estimate() const override {
+        struct TooSlow {};
+        const auto slices = static_cast<double>(question_.slices());
+        const std::size_t slice = question_.slices() / 2;
+        Estimate estimate{.memory_bytes = 3.0 * survey::buffer_bytes};
+        orbit::Pool pool(question_.dynamics, question_.variables.size());
+        Catalogue catalogue;
+        const cluster::Stopwatch clock;
+        try {
+            catalogue.entries =
+                scout(question_, {}, slice, first_scouts(question_)[slice], pool, [&] {
+                    if (clock.seconds() > 5)
+                        throw TooSlow();
+                });
+        } catch (const TooSlow&) {
+            estimate.time = {clock.seconds() * slices, true};
+            return estimate;
+        }
+        const double scouting = clock.seconds();
+        Sorter sorter(question_, catalogue, pool);
+        estimate.time =
+            survey::forecast(question_.starts_in_slice(), tables_.verdicts.width(), sorter,
+                             [&](std::uint64_t start) { return question_.point_at(slice, start); });
+        estimate.time.seconds = estimate.time.seconds * slices + scouting;
+        return estimate;
+    }
+
+    cluster::Outcome compute(survey::Session& session) const override {
+        return work_in_rounds(question_, tables_, session);
+    }
+
+    [[nodiscard]] Json summarise(const store::Reader& file) const override {
+        return basins::summarise(question_, tables_, file);
+    }
+    [[nodiscard]] Json annotate(const store::Reader& file) const override {
+        return basins::annotate(question_, tables_, file);
+    }
+    [[nodiscard]] std::string describe(const Json& summary) const override {
+        return basins::describe(summary);
+    }
+    void export_csv(const store::Reader& file, Csv& csv) const override {
+        basins::export_csv(question_, tables_, file, csv);
+    }
+
+private:
+    Question question_;
+    Tables tables_;
+};
+
+} // namespace
+} // namespace basins
+
+Registration basins_registration() {
+    return {"basins", basins::keys(),
+            [](input::Input& input, const store::Reader*) -> std::unique_ptr<Analysis> {
+                return std::make_unique<basins::Basins>(input);
+            }};
+}
+
+} // namespace trophic::analysis

@@ -1,0 +1,112 @@
+#include "catalogue.hpp"
+
+#include <cstring>
+
+namespace trophic::analysis::basins {
+namespace {
+
+constexpr const char* index_name = "checkpoint/catalogue";
+
+/// Passes each number of an entry but its sample to `visit`, in the order of the file.
+template <class EntryType, class Visit>
+void each_number(EntryType& entry, Visit visit) {
+    auto& fate = entry.attractor.fate;
+    visit(entry.slice);
+    visit(entry.attractor.shape);
+    visit(fate.regime);
+    visit(fate.stability);
+    visit(fate.period);
+    visit(fate.cycle_time);
+    visit(fate.dimension);
+    visit(fate.swing);
+    visit(fate.time);
+    for (std::size_t i = 0; i < fate.state.size(); ++i) {
+        visit(fate.state[i]);
+        visit(fate.exponents.at(i));
+        visit(fate.errors.at(i));
+        visit(fate.range[i].low);
+        visit(fate.range[i].high);
+        visit(fate.mean[i]);
+    }
+}
+
+/// The round and the number of entries; then for each its numbers, which variables survive, and
+/// the length of its sample.
+solve::Vector index_of(const Catalogue& catalogue) {
+    solve::Vector index;
+    const auto put = [&](auto value) { index.push_back(static_cast<double>(value)); };
+    put(catalogue.round);
+    put(catalogue.entries.size());
+    for (const Entry& entry : catalogue.entries) {
+        each_number(entry, put);
+        for (const bool survives : entry.attractor.fate.survives)
+            put(survives);
+        put(entry.attractor.sample.size());
+    }
+    return index;
+}
+
+solve::Vector samples_of(const Catalogue& catalogue) {
+    solve::Vector all;
+    for (const Entry& entry : catalogue.entries)
+        all.insert(all.end(), entry.attractor.sample.begin(), entry.attractor.sample.end());
+    return all;
+}
+
+/// `numbers` are the index followed by the samples.
+Catalogue decode(const solve::Vector& numbers, std::size_t n) {
+    std::size_t next = 0;
+    const auto take = [&]<class T>(T& value) { value = static_cast<T>(numbers.at(next++)); };
+    const auto take_count = [&] { return static_cast<std::size_t>(numbers.at(next++)); };
+    Catalogue catalogue{take_count()};
+    catalogue.entries.resize(take_count());
+    for (Entry& entry : catalogue.entries) {
+        attractor::Fate& fate = entry.attractor.fate;
+        fate.state = fate.exponents = fate.errors = fate.mean = solve::Vector(n);
+        fate.range.resize(n);
+        each_number(entry, take);
+        for (std::size_t i = 0; i < n; ++i)
+            fate.survives.push_back(take_count() != 0);
+        entry.attractor.sample.resize(take_count());
+    }
+    for (Entry& entry : catalogue.entries)
+        for (double& x : entry.attractor.sample)
+            take(x);
+    return catalogue;
+}
+
+} // namespace
+
+Catalogue Catalogue::read(const store::Reader& file, std::size_t variables) {
+    if (!file.has(index_name))
+        return {};
+    solve::Vector numbers = file.constants(index_name);
+    if (file.has(samples))
+        std::ranges::copy(file.constants(samples), std::back_inserter(numbers));
+    return decode(numbers, variables);
+}
+
+std::vector<store::Dataset> Catalogue::datasets(std::size_t variables) const {
+    const solve::Vector index = index_of(*this);
+    std::vector<store::Dataset> all{{.name = index_name, .shape = {index.size()}, .values = index}};
+    if (const solve::Vector points = samples_of(*this); !points.empty())
+        all.push_back(
+            {.name = samples, .shape = {points.size() / variables, variables}, .values = points});
+    return all;
+}
+
+std::string Catalogue::pack() const {
+    solve::Vector numbers = index_of(*this);
+    std::ranges::copy(samples_of(*this), std::back_inserter(numbers));
+    std::string bytes(numbers.size() * sizeof(double), '\0');
+    std::memcpy(bytes.data(), numbers.data(), bytes.size());
+    return bytes;
+}
+
+Catalogue Catalogue::unpack(std::string_view bytes, std::size_t variables) {
+    solve::Vector numbers(bytes.size() / sizeof(double));
+    std::memcpy(numbers.data(), bytes.data(), bytes.size());
+    return decode(numbers, variables);
+}
+
+} // namespace trophic::analysis::basins

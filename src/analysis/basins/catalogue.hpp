@@ -1,0 +1,36 @@
+#pragma once
+
+#include "question.hpp"
+#include "trophic/attractor/atlas.hpp"
+#include "trophic/store/reader.hpp"
+
+namespace trophic::analysis::basins {
+
+/// An attractor of one slice.
+struct Entry {
+    std::size_t slice;
+    attractor::Attractor attractor;
+
+    [[nodiscard]] bool is_mirage() const {
+        return attractor.shape == attractor::Attractor::Shape::mirage;
+    }
+};
+
+/// The attractors found so far, in the order of their finding. It is frozen during a round, and
+/// the file that holds a longer one replaces the old in a single rename.
+struct Catalogue {
+    static constexpr const char* samples = "attractors/sample";
+
+    /// Empty and of round 0 if the file has none yet.
+    static Catalogue read(const store::Reader& file, std::size_t variables);
+    [[nodiscard]] std::vector<store::Dataset> datasets(std::size_t variables) const;
+
+    /// As bytes, to pass between ranks.
+    [[nodiscard]] std::string pack() const;
+    static Catalogue unpack(std::string_view bytes, std::size_t variables);
+
+    std::size_t round = 0;
+    std::vector<Entry> entries;
+};
+
+} // namespace trophic::analysis::basins

@@ -1,0 +1,111 @@
+#include "census.hpp"
+
+#include <numeric>
+
+namespace trophic::analysis::basins {
+namespace {
+
+using attractor::Fate;
+using Members = std::vector<std::size_t>;
+
+double separation(const Fate& a, const Fate& b, std::span<const attractor::Range> extent) {
+    double sum = 0;
+    for (std::size_t i = 0; i < extent.size(); ++i)
+        if (extent[i].span() > 0)
+            sum += std::hypot(a.range[i].low - b.range[i].low, a.range[i].high - b.range[i].high,
+                              a.mean[i] - b.mean[i]) /
+                   extent[i].span();
+    return sum;
+}
+
+/// The entries that some start reached, in groups that are one attractor through several slices.
+std::vector<Members> match_across_slices(const Catalogue& catalogue, const Census& census) {
+    const auto fate = [&](std::size_t k) -> const Fate& {
+        return catalogue.entries[k].attractor.fate;
+    };
+    std::map<std::size_t, Members> by_slice;
+    std::vector<attractor::Range> extent;
+    for (std::size_t k = 0; k < catalogue.entries.size(); ++k) {
+        if (census.reached[k] == 0)
+            continue;
+        by_slice[catalogue.entries[k].slice].push_back(k);
+        extent.resize(fate(k).range.size());
+        for (std::size_t i = 0; i < extent.size(); ++i)
+            extent[i].include(fate(k).range[i]);
+    }
+    const auto nearest = [&](std::size_t k, const Members& others) {
+        return std::ranges::min(others, {}, [&](std::size_t other) {
+            return separation(fate(k), fate(other), extent);
+        });
+    };
+
+    std::vector<Members> groups;
+    std::vector<std::size_t> group_of(catalogue.entries.size());
+    const Members* before = nullptr;
+    for (const auto& [slice, members] : by_slice) {
+        for (const std::size_t k : members) {
+            if (before != nullptr && nearest(nearest(k, *before), members) == k) {
+                group_of[k] = group_of[nearest(k, *before)];
+            } else {
+                group_of[k] = groups.size();
+                groups.emplace_back();
+            }
+            groups[group_of[k]].push_back(k);
+        }
+        before = &members;
+    }
+    return groups;
+}
+
+} // namespace
+
+Census::Census(const Question& question, const Tables& tables, const Catalogue& catalogue,
+               const store::Reader& file, const cluster::World* world)
+    : reached(catalogue.entries.size()), misses(question.slices() * kinds_of_miss) {
+    using State = store::RecordTable::State;
+    const auto count = [&](std::uint64_t point, State state, std::span<const double> record) {
+        damaged += state == State::damaged ? 1 : 0;
+        if (state != State::done)
+            return;
+        const Verdict verdict = Verdict::read(record);
+        if (verdict.entry)
+            ++reached.at(*verdict.entry);
+        else if (!verdict.is_outdated_in(catalogue.round))
+            ++misses.at(question.slice_of(point) * kinds_of_miss +
+                        static_cast<std::size_t>(verdict.miss));
+    };
+    if (world == nullptr) {
+        tables.verdicts.scan(file, count);
+        return;
+    }
+    survey::scan_share(*world, tables.verdicts, file, count);
+    world->sum(reached);
+    world->sum(misses);
+}
+
+std::uint64_t Census::counted() const {
+    return std::reduce(reached.begin(), reached.end()) + std::reduce(misses.begin(), misses.end());
+}
+
+std::vector<int> labels_of(const Catalogue& catalogue, const Census& census) {
+    std::vector<Members> groups = match_across_slices(catalogue, census);
+    std::ranges::stable_sort(groups, std::greater{}, [&](const Members& group) {
+        std::uint64_t starts = 0;
+        for (const std::size_t k : group)
+            starts += census.reached[k];
+        return starts;
+    });
+    std::vector<int> labels(catalogue.entries.size(), undecided);
+    for (std::size_t label = 0; label < groups.size(); ++label)
+        for (const std::size_t k : groups[label])
+            labels[k] = static_cast<int>(label);
+    return labels;
+}
+
+int label_of(const Verdict& verdict, std::span<const int> labels) {
+    if (verdict.entry)
+        return labels[*verdict.entry];
+    return verdict.miss == attractor::Miss::divergent ? divergent : undecided;
+}
+
+} // namespace trophic::analysis::basins

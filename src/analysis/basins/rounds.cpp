@@ -1,0 +1,100 @@
+#include "rounds.hpp"
+
+#include "census.hpp"
+#include "report.hpp"
+#include "scouting.hpp"
+#include "sorter.hpp"
+
+namespace trophic::analysis::basins {
+namespace {
+
+using cluster::Outcome;
+using State = store::RecordTable::State;
+
+/// Reads the verdicts, a block at a time, as labels.
+class Labeller final : public survey::Solver {
+public:
+    Labeller(const Tables& tables, const store::Reader& file, std::vector<int> labels)
+        : verdicts_(tables.verdicts), file_(file), labels_(std::move(labels)) {}
+
+    int label(std::uint64_t point) {
+        constexpr std::uint64_t block_size = 4096;
+        if (point < first_ || point >= first_ + block_.states.size()) {
+            first_ = point;
+            block_ = verdicts_.read(file_, point, std::min(block_size, verdicts_.points() - point));
+        }
+        if (block_.states[point - first_] != State::done)
+            throw std::runtime_error("the file was damaged during the run; resume it");
+        const auto record = std::span(block_.values).subspan((point - first_) * verdicts_.width());
+        return label_of(Verdict::read(record), labels_);
+    }
+
+    void work(survey::Desk& desk) override {
+        for (int k = 0; k < 1024; ++k)
+            if (const std::optional<std::uint64_t> point = desk.next_job())
+                desk.record(*point)[0] = label(*point);
+    }
+    [[nodiscard]] bool busy() const override { return false; }
+
+private:
+    const store::RecordTable& verdicts_;
+    const store::Reader& file_;
+    std::vector<int> labels_;
+    std::uint64_t first_ = 0;
+    store::RecordTable::Block block_;
+};
+
+Outcome sort_starts(const Question& question, const Tables& tables, const Catalogue& catalogue,
+                    orbit::Pool& pool, survey::Session& session) {
+    Sorter sorter(question, catalogue, pool);
+    const auto outdated = [&](std::uint64_t, std::span<const double> record) {
+        return Verdict::read(record).is_outdated_in(catalogue.round);
+    };
+    return survey::conduct(
+        session, {.table = tables.verdicts, .unit = "starts", .outdated = outdated}, sorter);
+}
+
+Outcome write_labels(const Tables& tables, std::vector<int> labels, survey::Session& session) {
+    Labeller labeller(tables, session.file.reader(), std::move(labels));
+    const auto outdated = [&](std::uint64_t point, std::span<const double> record) {
+        return record[0] != labeller.label(point);
+    };
+    return survey::conduct(
+        session, {.table = tables.labels, .unit = "labels", .outdated = outdated}, labeller);
+}
+
+} // namespace
+
+Outcome work_in_rounds(const Question& question, const Tables& tables, survey::Session& session) {
+    const std::size_t n = question.variables.size();
+    orbit::Pool pool(question.dynamics, n);
+    Catalogue catalogue;
+    session.world.together([&] { catalogue = Catalogue::read(session.file.reader(), n); });
+    for (;;) {
+        if (catalogue.round > 0 &&
+            sort_starts(question, tables, catalogue, pool, session) == Outcome::stopped)
+            return Outcome::stopped;
+        std::optional<Catalogue> next = next_catalogue(question, tables, catalogue, pool, session);
+        if (!next)
+            return Outcome::stopped;
+        if (catalogue.round > 0 && next->entries.size() == catalogue.entries.size())
+            break;
+        catalogue = std::move(*next);
+        store::Layout layout = session.layout;
+        std::ranges::move(catalogue.datasets(n), std::back_inserter(layout.datasets));
+        session.file.regrow(layout);
+    }
+
+    const Census census(question, tables, catalogue, session.file.reader(), &session.world);
+    if (write_labels(tables, labels_of(catalogue, census), session) == Outcome::stopped)
+        return Outcome::stopped;
+    session.world.on_master([&] {
+        if (const std::string cause = excess_of_attractors(question, catalogue, census);
+            !cause.empty())
+            throw model::InputError(question.most_attractors.source,
+                                    cause + "; the result is complete otherwise");
+    });
+    return Outcome::complete;
+}
+
+} // namespace trophic::analysis::basins

@@ -1,0 +1,27 @@
+#pragma once
+
+#include "catalogue.hpp"
+#include "tables.hpp"
+
+namespace trophic::analysis::basins {
+
+/// For each slice, points of the grid to look for attractors from.
+using Scouts = std::vector<std::vector<std::uint64_t>>;
+
+/// The same few starts of each slice, spread over all its axes.
+Scouts first_scouts(const Question& question);
+/// A like number of each slice's starts that settled on an attractor which the catalogue lacks.
+Scouts later_scouts(const Question& question, const Tables& tables, const store::Reader& file);
+
+/// The new attractors that the scouts of one slice find. See `attractor::Explorer` for `pause`.
+std::vector<Entry> scout(const Question& question, const Catalogue& catalogue, std::size_t slice,
+                         std::span<const std::uint64_t> points, orbit::Pool& pool,
+                         const std::function<void()>& pause);
+
+/// Collective. The catalogue of the next round, or nothing if the run is asked to stop meanwhile.
+/// The ranks share out the slices.
+std::optional<Catalogue> next_catalogue(const Question& question, const Tables& tables,
+                                        Catalogue catalogue, orbit::Pool& pool,
+                                        survey::Session& session);
+
+} // namespace trophic::analysis::basins

@@ -1,0 +1,56 @@
+#include "sorter.hpp"
+
+namespace trophic::analysis::basins {
+namespace {
+
+/// Each variable's size in the first and last of a slice's starts; 1 if it is zero in both.
+solve::Vector typical_sizes(const Question& question, std::size_t slice) {
+    solve::Vector sizes(question.variables.size());
+    for (const std::uint64_t start : {std::uint64_t{0}, question.starts_in_slice() - 1}) {
+        const solve::Vector state =
+            point_of(question.dynamics, question.grid, question.point_at(slice, start)).state;
+        for (std::size_t i = 0; i < sizes.size(); ++i)
+            sizes[i] = std::isfinite(state[i]) ? std::max(sizes[i], std::abs(state[i])) : sizes[i];
+    }
+    const double largest = std::ranges::max(sizes);
+    std::ranges::replace(sizes, 0, largest > 0 ? largest : 1);
+    return sizes;
+}
+
+} // namespace
+
+Chart::Chart(const Question& question, const Catalogue& catalogue, std::size_t slice)
+    : atlas(typical_sizes(question, slice)) {
+    for (std::size_t k = 0; k < catalogue.entries.size(); ++k) {
+        if (catalogue.entries[k].slice != slice)
+            continue;
+        atlas.add(catalogue.entries[k].attractor);
+        entries.push_back(k);
+    }
+}
+
+void Sorter::work(survey::Desk& desk) {
+    desk_ = &desk;
+    pool_.advance([&] {
+        const std::optional<std::uint64_t> job = desk.next_job();
+        if (!job)
+            return false;
+        const std::size_t slice = question_.slice_of(*job);
+        const Chart* chart =
+            &charts_.try_emplace(slice, question_, catalogue_, slice).first->second;
+        const auto plan = [this, chart, point = *job](orbit::Helm& helm) {
+            return attractor::find_destination(helm, chart->atlas, question_.inquiry,
+                                               point_of(question_.dynamics, question_.grid, point));
+        };
+        const auto deliver = [this, chart, point = *job](const attractor::Destination& found) {
+            Verdict verdict{.miss = found.miss, .round = catalogue_.round};
+            if (found.hold)
+                verdict.entry = chart->entries[*found.hold];
+            verdict.write(desk_->record(point));
+        };
+        pool_.add(orbit::voyage(plan, deliver));
+        return true;
+    });
+}
+
+} // namespace trophic::analysis::basins

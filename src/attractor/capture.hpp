@@ -1,0 +1,45 @@
+#pragma once
+
+#include "trophic/attractor/atlas.hpp"
+#include "trophic/orbit/pool.hpp"
+
+namespace trophic::attractor {
+
+/// Decides when an orbit is safely in the hold of a known attractor.
+///
+/// A fixed point or cycle has it once it has come within the hold's radius and then eight times
+/// closer, while every species that the attractor lacks has declined. A cloud has it once it has
+/// stayed in the cloud's own cells for twenty of the cloud's time scales.
+class Capture {
+public:
+    /// An orbit that has `settled` is on some attractor already, and it only remains to see which.
+    Capture(const Atlas& atlas, const Inquiry& inquiry, bool settled)
+        : holds_(atlas.holds()), inquiry_(inquiry), settled_(settled), approaches_(holds_.size()) {}
+
+    /// At each beat. Both give the hold that has the orbit, if any.
+    std::optional<std::size_t> look(orbit::Orbit& orbit);
+    /// When a flow has come back to the anchor, which `look` drops on the nearest loop.
+    std::optional<std::size_t> pass_anchor(orbit::Orbit& orbit);
+
+private:
+    struct Approach {
+        std::optional<double> since; ///< the time at which it began
+        double distance = 0;         ///< at that time
+        solve::Vector sizes;         ///< the logarithms of the variables, likewise
+        int streak = 0;              ///< a cloud's score of beats inside it
+    };
+
+    bool closes_in(std::size_t k, const orbit::Orbit& orbit, double time, double distance);
+    bool stays_in(std::size_t k, double time);
+    void anchor_on_nearest_loop(orbit::Orbit& orbit);
+    [[nodiscard]] bool has_all_species(const Hold& hold, const orbit::Orbit& orbit) const;
+
+    const std::vector<Hold>& holds_;
+    const Inquiry& inquiry_;
+    bool settled_;
+    std::vector<Approach> approaches_;
+    solve::Vector state_;
+    std::optional<std::size_t> anchored_;
+};
+
+} // namespace trophic::attractor
