@@ -67,10 +67,11 @@ void Evidence::estimate_exponents() {
     }
 }
 
-std::vector<Range> Evidence::ranges(std::size_t i, std::size_t parts) const {
-    std::vector<Range> result(std::min(parts, blocks_.size()));
-    for (std::size_t b = 0; b < blocks_.size(); ++b)
-        result[b * result.size() / blocks_.size()].include(blocks_[b].passage.range[i]);
+std::vector<Range> Evidence::ranges(std::size_t i, std::size_t parts, std::size_t skipped) const {
+    const auto blocks = std::span(blocks_).subspan(skipped);
+    std::vector<Range> result(std::min(parts, blocks.size()));
+    for (std::size_t b = 0; b < blocks.size(); ++b)
+        result[b * result.size() / blocks.size()].include(blocks[b].passage.range[i]);
     return result;
 }
 
@@ -134,25 +135,26 @@ bool Evidence::grows(double factor) const {
 }
 
 bool Evidence::drifts() const {
+    // A short approach to the attractor is no drift.
+    const std::size_t skipped = blocks_.size() / 8;
     for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
         if (!fate_.survives[i])
             continue;
-        const std::vector<Range> halves = ranges(i, 2);
+        const std::vector<Range> halves = ranges(i, 2, skipped);
         const Range early = halves.front();
         const Range late = halves.back();
-        const double noise = noise_ * fate_.range[i].magnitude();
-        const double allowed = 5e-3 * fate_.range[i].span() + noise;
+        const double noise = noise_ * late.magnitude();
+        const double allowed = 5e-3 * late.span() + noise;
         if (std::abs(late.high - early.high) > allowed || std::abs(late.low - early.low) > allowed)
             return true;
         if (dynamics_.system().population[i] && early.low > 0 &&
             std::abs(std::log(late.low / early.low)) > 1)
             return true;
-        const std::vector<Range> eighths = ranges(i, 8);
+        const std::vector<Range> parts = ranges(i, 7, skipped);
         for (const auto end : {&Range::low, &Range::high}) {
             const double creep = late.*end - early.*end;
-            if (std::abs(creep) > 3 * noise && throughout(eighths, [&](Range a, Range b) {
-                    return creep * (b.*end - a.*end) > 0;
-                }))
+            if (std::abs(creep) > 3 * noise &&
+                throughout(parts, [&](Range a, Range b) { return creep * (b.*end - a.*end) > 0; }))
                 return true;
         }
     }

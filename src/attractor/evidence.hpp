@@ -40,8 +40,10 @@ public:
 
 private:
     void estimate_exponents();
-    /// The range of variable `i` in each of `parts` consecutive parts of the observation.
-    [[nodiscard]] std::vector<Range> ranges(std::size_t i, std::size_t parts) const;
+    /// The range of variable `i` in each of `parts` consecutive parts of the observation, once
+    /// its first blocks are `skipped`.
+    [[nodiscard]] std::vector<Range> ranges(std::size_t i, std::size_t parts,
+                                            std::size_t skipped = 0) const;
     [[nodiscard]] bool fades(std::size_t i) const;
 
     const orbit::Dynamics& dynamics_;

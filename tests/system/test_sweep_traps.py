@@ -90,7 +90,7 @@ def test_a_run_too_short_to_tell_is_undecided():
 
 def test_slow_spirals_by_a_hopf_point_are_neither_cycles_nor_tori():
     # The equilibrium loses its stability at h = 3.1375 or so.
-    result = sweep("two-predator", 1000, 2000, "--parameters.d=0.0936", h="linspace(3.13, 3.145, 300)")
+    result = sweep("two-predator", 1000, 2000, d=[0.0936], h="linspace(3.13, 3.145, 300)")
     assert not np.isin(result["regime"], [QUASIPERIODIC, CHAOTIC]).any()
     cycles = result["regime"] == PERIODIC
     assert (result["period"][cycles] == 1).all() and (result["stability"][cycles] == STABLE).all()

@@ -73,7 +73,8 @@ def test_food_chain_doublings_and_weak_chaos():
 
 
 def test_plant_herbivore_predator_map():
-    result = sweep("plant-herbivore-predator", 10000, 400000, eta=[1.2, 1.7, 2.25, 2.3, 2.35, 3, 3.3])
+    eta = [1.2, 1.7, 2.25, 2.3, 2.35, 3, 3.3]
+    result = sweep("plant-herbivore-predator", 10000, 400000, eta=eta)
     assert list(result["regime"]) == [
         FIXED_POINT, FIXED_POINT, QUASIPERIODIC, PERIODIC, CHAOTIC, PERIODIC, PERIODIC,
     ]

@@ -35,30 +35,34 @@ def colour_of(label: int) -> str:
 
 
 def name_of(attractor: dict[str, Any]) -> str:
+    if "shares" in attractor:
+        return f"attractor {attractor['label']}"
     kind = attractor["regime"].replace("_", " ")
     kind = f"period {attractor['period']}" if attractor["period"] else kind
     return f"{attractor['label']}: {kind}, {100 * attractor['fraction']:.3g}%"
 
 
-def plane_of(labels: Array, axes: list[Axis], parameter: str | None) -> tuple[Array, list[Axis], str]:
+def plane_of(labels: Array, result: Result) -> tuple[Array, Axis, Axis, str]:
     """Two axes, those over variables first, cut through the middle of any others."""
-    order = sorted(range(len(axes)), key=lambda j: (axes[j].values.size == 1, axes[j].name == parameter))
-    kept, cut = order[:2], order[2:]
-    middle = {j: axes[j].values.size // 2 for j in cut}
-    title = ", ".join(f"{axes[j].label} = {axes[j].values[i]:.4g}" for j, i in middle.items())
+    axes, parameter = result.axes, result.summary.get("along", {}).get("parameter")
+    lateness = [(axis.values.size == 1, axis.name == parameter) for axis in axes]
+    order = sorted(range(len(axes)), key=lateness.__getitem__)
+    middle = {j: axes[j].values.size // 2 for j in order[2:]}
+    cut = ", ".join(f"{axes[j].label} = {axes[j].values[i]:.4g}" for j, i in middle.items())
     plane = labels.transpose(order)[(..., *middle.values())]
-    if len(kept) == 1:
-        return plane[:, np.newaxis], [axes[0], Axis("", "", np.zeros(1), False)], title
-    if axes[kept[1]].name == parameter:
-        return plane.T, [axes[kept[1]], axes[kept[0]]], title
-    return plane, [axes[j] for j in kept], title
+    if len(axes) == 1:
+        return plane[:, np.newaxis], axes[0], Axis("", "", np.zeros(1), False), cut
+    first, second = axes[order[0]], axes[order[1]]
+    if second.name == parameter:
+        return plane.T, second, first, cut
+    return plane, first, second, cut
 
 
 def draw_basins(panel: Axes, result: Result) -> None:
     kinds = [("pending", planes.PENDING), ("undecided", GREY), ("divergent", BLACK)]
     kinds += [(name_of(a), colour_of(a["label"])) for a in result.summary["attractors"]]
     labels = labels_of(result)
-    plane, (across, up), cut = plane_of(labels, result.axes, result.summary.get("along", {}).get("parameter"))
+    plane, across, up, cut = plane_of(labels, result)
     planes.categories(panel, across, up, plane - PENDING, kinds)
     planes.key_beneath(panel, planes.key(kinds, labels - PENDING)[:MOST_IN_KEY], columns=2)
     panel.set_title(f"basins at {cut}" if cut else "basins")
@@ -71,31 +75,39 @@ def sample_of(result: Result, part: dict[str, int]) -> Array:
 
 
 def draw_attractors(panel: Axes, result: Result) -> None:
-    """In the first two variables; or the first one against the parameter, if there is one."""
-    variables, along = result.summary["variables"], result.summary.get("along")
+    """In the first two variables."""
+    for attractor in result.summary["attractors"]:
+        colour, sample = colour_of(attractor["label"]), sample_of(result, attractor["samples"][0])
+        x, y = np.c_[sample, np.zeros(len(sample))].T[:2]
+        if attractor["regime"] == "periodic" and attractor["dimension"] == 1:
+            panel.plot(np.r_[x, x[0]], np.r_[y, y[0]], color=colour)
+        else:
+            size = 1 if len(sample) > 500 else 7
+            panel.plot(x, y, "o", color=colour, ms=size, markeredgewidth=0, rasterized=True)
+    names = result.summary["variables"] + [""]
+    panel.set(xlabel=names[0], ylabel=names[1], title="attractors")
+
+
+def draw_ranges(panel: Axes, result: Result) -> None:
+    """The first variable on each attractor, against the parameter."""
+    along = result.summary["along"]
     for attractor in result.summary["attractors"]:
         colour = colour_of(attractor["label"])
-        for part in attractor["samples"]:
-            sample = sample_of(result, part)
-            if along:
-                x, y = np.full(len(sample), along["values"][part["slice"]]), sample[:, 0]
-            else:
-                x, y = sample[:, 0], sample[:, 1] if len(variables) > 1 else np.zeros(len(sample))
-            if attractor["regime"] == "periodic" and attractor["dimension"] == 1:
-                panel.plot(np.r_[x, x[0]], np.r_[y, y[0]], color=colour)
-            else:
-                size = 0.8 if len(sample) > 500 else (3 if along else 7)
-                panel.plot(x, y, "o", color=colour, markersize=size, markeredgewidth=0, rasterized=True)
-    names = [along["parameter"], variables[0]] if along else variables + [""]
-    panel.set(xlabel=names[0], ylabel=names[1], title="attractors")
+        values = [along["values"][part["slice"]] for part in attractor["samples"]]
+        samples = [sample_of(result, part)[:, 0] for part in attractor["samples"]]
+        ends = np.array([(sample.min(), sample.max()) for sample in samples])
+        panel.plot(values, ends, ".-", color=colour)
+        panel.fill_between(values, *ends.T, color=colour, alpha=0.25, linewidth=0)
+    name = result.summary["variables"][0]
+    panel.set(xlabel=along["parameter"], ylabel=f"range of {name}", title="attractors")
 
 
 def draw_shares(panel: Axes, result: Result) -> None:
     along, attractors = result.summary["along"], result.summary["attractors"]
     order = np.argsort(along["values"])
     for attractor in attractors:
-        shares = np.array(attractor["shares"])[order]
-        panel.plot(np.array(along["values"])[order], shares, ".-", color=colour_of(attractor["label"]))
+        values, shares = np.array([along["values"], attractor["shares"]])[:, order]
+        panel.plot(values, shares, ".-", color=colour_of(attractor["label"]))
     panel.set(xlabel=along["parameter"], ylabel="share of the starts", ylim=(-0.03, 1.03))
     panel.set_title("resilience")
 
@@ -105,8 +117,10 @@ def draw(result: Result, path: Path) -> None:
     figure = new_figure(12.6 if along else 8.6, 4.8)
     panels = figure.subplots(1, 3 if along else 2)
     draw_basins(panels[0], result)
-    draw_attractors(panels[1], result)
-    if along:
+    if not along:
+        draw_attractors(panels[1], result)
+    else:
+        draw_ranges(panels[1], result)
         draw_shares(panels[2], result)
         if any(axis.logarithmic for axis in result.axes if axis.name == along["parameter"]):
             for panel in panels[1:]:

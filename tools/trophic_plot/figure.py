@@ -45,5 +45,6 @@ def save(figure: Figure, result: Result, path: Path) -> None:
     if path.suffix.lower() not in (".png", ".pdf", ".svg"):
         raise CannotDraw("the name must end in .png, .pdf or .svg")
     if result.summary["status"] == "partial":
-        figure.suptitle(f"partial result: {100 * result.summary['done']:.0f}% done", color=VERMILION)
+        percent = int(100 * result.summary["done"])
+        figure.suptitle(f"partial result: {percent}% done", color=VERMILION)
     figure.savefig(path)

@@ -96,7 +96,7 @@ def orbit_diagram(sweep: Sweep) -> Figure:
         finite = exponents[np.isfinite(exponents)]
         if finite.size:
             panels[1].set_ylim(limits(np.array([np.quantile(finite, 0.01), finite.max(), 0])))
-        panels[1].set_ylabel("two largest exponents" if exponents.shape[-1] > 1 else "exponent")
+        panels[1].set_ylabel("exponents 1, 2" if exponents.shape[-1] > 1 else "exponent")
     draw_strip(panels[-1], sweep)
     return figure
 

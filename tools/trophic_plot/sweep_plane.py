@@ -3,15 +3,16 @@
 import matplotlib
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import TwoSlopeNorm, to_hex
+from matplotlib.colors import TwoSlopeNorm
 from matplotlib.figure import Figure
 
 from trophic_plot import planes
-from trophic_plot.figure import GREY, ORANGE, new_figure
+from trophic_plot.figure import BLACK, GREY, ORANGE, new_figure
 from trophic_plot.result import Array
 from trophic_plot.sweep_data import PERIODIC, REGIMES, Sweep
 
-MOST_PERIODS = 11
+# Paul Tol's muted scheme, which stays apart under colour blindness, in turns of light and dark.
+PERIOD_COLOURS = "#88CCEE #332288 #DDCC77 #117733 #CC6677 #44AA99 #882255 #999933 #AA4499".split()
 MOST_SLICES = 12
 
 
@@ -46,14 +47,10 @@ def draw_exponents(panel: Axes, sweep: Sweep, exponents: Array, norm: TwoSlopeNo
 def period_classes(period: Array) -> tuple[Array, list[tuple[str, str]]]:
     """A colour for each of the commonest periods, in their order, and one for all the others."""
     periods, counts = np.unique(period[period > 0], return_counts=True)
-    named = np.sort(periods[np.argsort(-counts, kind="stable")[:MOST_PERIODS]])
-    shades = matplotlib.colormaps["viridis"](np.linspace(0, 1, max(named.size, 2)))
-    # Neighbouring periods lie side by side, so they take turns between dark and light shades.
-    turns = np.argsort(np.r_[0:len(shades):2, 1:len(shades):2])
-    kinds = [("none", "#EEEEEE")]
-    kinds += [(str(value), to_hex(shades[turn])) for value, turn in zip(named, turns)]
+    named = np.sort(periods[np.argsort(-counts, kind="stable")[:len(PERIOD_COLOURS)]])
+    kinds = [("none", "#EEEEEE"), *zip(map(str, named), PERIOD_COLOURS)]
     codes = np.where(np.isin(period, named), np.searchsorted(named, period) + 1, len(kinds))
-    return np.where(period > 0, codes, 0), kinds + [("other", ORANGE)]
+    return np.where(period > 0, codes, 0), kinds + [("other", BLACK)]
 
 
 def plane(sweep: Sweep) -> Figure:
