@@ -153,7 +153,7 @@ bool Evidence::drifts() const {
         const std::vector<Range> parts = ranges(i, 7, skipped);
         for (const auto end : {&Range::low, &Range::high}) {
             const double creep = late.*end - early.*end;
-            if (std::abs(creep) > 3 * noise &&
+            if (std::abs(creep) > 3 * noise + 5e-5 * late.span() &&
                 throughout(parts, [&](Range a, Range b) { return creep * (b.*end - a.*end) > 0; }))
                 return true;
         }

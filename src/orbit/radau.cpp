@@ -175,6 +175,20 @@ void Radau::record(Orbit& orbit, double* trial) const {
     }
 }
 
+/// Long steps damp a growing mode too. While that mode is below the tolerance the error does not
+/// show it, and the orbit would come to rest on an equilibrium that repels.
+double Radau::longest_faithful_step() const {
+    solve::Matrix jacobian = start_.jacobian;
+    for (std::size_t i = 0; i < n_; ++i)
+        if (dynamics_.system().population[i] && !logarithmic_[i])
+            std::ranges::fill(jacobian.column(i), 0);
+    double longest = HUGE_VAL;
+    for (const std::complex<double> rate : solve::eigenvalues(jacobian))
+        if (rate.real() > 0)
+            longest = std::min(longest, 0.5 / std::abs(rate));
+    return longest;
+}
+
 Radau::Verdict Radau::try_step(Orbit& orbit, double* trial) {
     const Slots& slots = orbit.slots;
     const double proposed = orbit[slots.step];
@@ -220,7 +234,9 @@ Radau::Verdict Radau::try_step(Orbit& orbit, double* trial) {
             error = 1e4;
     }
 
-    const double suited = step_ * std::clamp(0.85 / std::sqrt(std::sqrt(error)), 0.1, 6.0);
+    double suited = step_ * std::clamp(0.85 / std::sqrt(std::sqrt(error)), 0.1, 6.0);
+    if (suited > 1.5 * step_ || std::fmod(orbit.steps(), 8) == 0)
+        suited = std::min(suited, std::max(longest_faithful_step(), step_ / 10));
     const bool accepted = error <= 1;
     orbit[slots.step] = std::min(accepted && step_ < proposed ? std::max(suited, proposed) : suited,
                                  orbit[slots.largest_step]);
