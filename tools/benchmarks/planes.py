@@ -26,12 +26,11 @@ def textbook(program: Path) -> Timing:
 
 
 def require_agreement(program: Path) -> None:
-    theirs = np.genfromtxt(textbook(program).output.splitlines(), delimiter=",", names=True)
+    theirs = np.loadtxt(textbook(program).output.splitlines(), delimiter=",", skiprows=1)[:, 2:5]
     plane(BASELINE_SIDE)
     with h5py.File("result.h5") as file:
         ours = file["lyapunov"][()].reshape(-1, 3)
-    exponents = np.column_stack([theirs[f"lambda{k}"] for k in (1, 2, 3)])
-    if not np.allclose(ours, exponents, atol=0.006, rtol=0.01):
+    if not np.allclose(ours, theirs, atol=0.006, rtol=0.01):
         raise SystemExit("trophic and the textbook program disagree")
 
 

@@ -49,7 +49,9 @@ def plane_of(labels: Array, result: Result) -> tuple[Array, Axis, Axis, str]:
     order = sorted(range(len(axes)), key=lateness.__getitem__)
     middle = {j: axes[j].values.size // 2 for j in order[2:]}
     cut = ", ".join(f"{axes[j].label} = {axes[j].values[i]:.4g}" for j, i in middle.items())
-    plane = labels.transpose(order)[(..., *middle.values())]
+    plane = labels.transpose(order)
+    for index in middle.values():
+        plane = plane[:, :, index]
     if len(axes) == 1:
         return plane[:, np.newaxis], axes[0], Axis("", "", np.zeros(1), False), cut
     first, second = axes[order[0]], axes[order[1]]

@@ -26,7 +26,7 @@ class Sweep:
         self.axes = result.axes
         self.observed: str = result.summary["observe"]
         self.is_flow: bool = result.summary["kind"] == "flow"
-        direction = result.summary.get("direction")
+        direction: str = result.summary.get("direction", "")
         ways = ["up", "down"] if direction == "both" else [direction]
         self.ways = [f"{result.summary['follow']} going {way}" if way else "" for way in ways]
         self.shape = tuple(axis.values.size for axis in self.axes)

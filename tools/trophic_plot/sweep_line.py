@@ -89,8 +89,8 @@ def orbit_diagram(sweep: Sweep) -> Figure:
     if "lyapunov" in sweep:
         # A flow's last exponent is often so far below the others that it would flatten them.
         exponents = sweep["lyapunov"][..., :2]
-        for way, colour in zip(exponents, colours):
-            for rank, style in zip(way.T, ["-", ":"]):
+        for spectra, colour in zip(exponents, colours):
+            for rank, style in zip(spectra.T, ["-", ":"]):
                 panels[1].plot(axis.values, rank, style, color=colour, linewidth=0.8)
         panels[1].axhline(0, color="0.6", linewidth=0.5, zorder=0)
         finite = exponents[np.isfinite(exponents)]
