@@ -16,6 +16,16 @@ std::size_t most_rows_in_passing(const Plan& plan, const cluster::Patch& patch) 
     return static_cast<std::size_t>(most);
 }
 
+/// How far ahead of the leg's front a plane is read, if it is.
+std::optional<std::int64_t> lead_of(const Leg& leg, Plane plane) {
+    std::optional<std::int64_t> lead;
+    for (const Pass& pass : leg.passes)
+        for (const Pass::Read& read : pass.reads)
+            if (read.plane == plane)
+                lead = std::max(lead, std::optional(read.reach.dy - pass.lag));
+    return lead;
+}
+
 } // namespace
 
 std::int64_t rows_in_passing(const Leg& leg, const cluster::Patch& patch) {
@@ -52,8 +62,11 @@ Pipeline::Pipeline(const Leg& leg, const Geometry& geometry, const Ground& groun
             rings_.push_back({ground.passing[rows_taken], depth});
             rows_taken += depth;
         }
-        if (kind == Home::Kind::variable && index == plane && leg.needs[plane] != Offset{})
+        const bool is_original = kind == Home::Kind::variable && index == plane;
+        if (is_original && leg.needs[plane] != Offset{})
             needs_halo_.push_back(ground.variables[index]);
+        if (const auto lead = lead_of(leg, plane); lead && (is_original || kind == Home::Kind::map))
+            inflows_.push_back({rings_.back().first, *lead + 1});
     }
     if (patch.empty())
         return;
@@ -73,13 +86,33 @@ std::optional<Breach> Pipeline::run(double time,
                                     const std::function<void(std::int64_t)>& finished) {
     std::optional<Breach> breach;
     for (std::int64_t tick = ticks_.first; tick < ticks_.last; ++tick) {
-        for (Step& step : steps_)
-            if (step.rows.holds(tick - step.pass.lag))
+        for (std::size_t n = 0; n < steps_.size(); ++n) {
+            fetch_ahead(tick, n);
+            if (Step& step = steps_[n]; step.rows.holds(tick - step.pass.lag))
                 compute(step, tick - step.pass.lag, time + step.pass.time, breach);
+        }
         if (finished && ground_.patch.rows.holds(tick - longest_lag_))
             finished(tick - longest_lag_);
     }
     return breach;
+}
+
+/// Each step asks for a slice of the next tick's rows, so that memory works while the passes do.
+void Pipeline::fetch_ahead(std::int64_t tick, std::size_t step) const {
+    constexpr std::size_t cache_line = 8;
+    const cluster::Patch& patch = ground_.patch;
+    const auto pitch = static_cast<std::size_t>(patch.pitch());
+    const std::size_t slice = (pitch / cache_line / steps_.size() + 1) * cache_line;
+    const std::size_t last = std::min(pitch, (step + 1) * slice);
+    for (const auto& [first, lead] : inflows_) {
+        if (!patch.held_rows.holds(tick + lead))
+            continue;
+        const double* row = first + patch.index(tick + lead, patch.first_column());
+        for (std::size_t i = step * slice; i < last; i += cache_line)
+            __builtin_prefetch(row + i, 0, 2);
+    }
+    // GCC drops a call that does nothing but prefetch.
+    asm volatile("");
 }
 
 void Pipeline::compute(Step& step, std::int64_t row, double time, std::optional<Breach>& breach) {

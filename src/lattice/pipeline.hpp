@@ -55,6 +55,13 @@ private:
         std::vector<double*> arrays;
     };
 
+    /// A whole plane, whose row tick + `lead` is the first that the passes have yet to read.
+    struct Inflow {
+        const double* first;
+        std::int64_t lead;
+    };
+
+    void fetch_ahead(std::int64_t tick, std::size_t step) const;
     void compute(Step& step, std::int64_t row, double time, std::optional<Breach>& breach);
     void inspect(const Step& step, std::int64_t row, std::optional<Breach>& breach) const;
 
@@ -62,6 +69,7 @@ private:
     const Ground& ground_;
     std::vector<Ring> rings_;
     std::vector<Step> steps_;
+    std::vector<Inflow> inflows_;
     std::vector<double*> needs_halo_;
     Range ticks_;
     std::int64_t longest_lag_ = 0;

@@ -9,6 +9,8 @@ import numpy as np
 import pytest
 import xarray
 from PIL import Image
+from vtkmodules.util.numpy_support import vtk_to_numpy
+from vtkmodules.vtkIOXdmf2 import vtkXdmfReader
 
 from driver import INPUTS, assert_same_bits, datasets, run, summary, trophic, write
 
@@ -100,6 +102,12 @@ def test_fishers_wave_nears_its_speed():
     assert found["front_speed"] / found["generation_time"] == pytest.approx(10 * 0.98, rel=0.02)
 
 
+def test_short_generations_do_not_make_a_wave_look_frozen():
+    start = "--initial.x=1 / (1 + exp(column / 5 - 20))"
+    run(LATTICES / "fisher-wave.ini", start, "--parameters.dt=1e-5", "--run.duration=5")
+    assert summary()["pattern"] == "moving"
+
+
 @pytest.mark.parametrize("growth, pattern", [(2, "uniform"), (0.5, "extinct")])
 def test_a_lattice_without_a_pattern_says_so(growth, pattern):
     flags = ["--lattice.stages=diffuse(u, 0.5), react", "--run.duration=200"]
@@ -141,6 +149,20 @@ def test_the_result_opens_in_xarray_and_exports():
     assert summary()["variables"]["row"]["mean_total"] == 6 * (16 + 32) / 2
     rows = list(csv.DictReader(io.StringIO(trophic("export", "result.h5").stdout)))
     assert [float(row["row_total"]) for row in rows] == [6 * 2**n for n in range(6)]
+
+
+@pytest.mark.parametrize("rows", [7, 1])
+def test_vtk_reads_every_snapshot_with_columns_along_x(rows):
+    result = run(PLANT, f"--lattice.rows={rows}", "--run.duration=30", output="a & <b>.h5")
+    reader = vtkXdmfReader()
+    reader.SetFileName(str(Path("a & <b>.xdmf").resolve()))
+    for n, generation in enumerate([0, 25, 30]):
+        reader.UpdateTimeStep(generation)
+        image = reader.GetOutputDataObject(0)
+        assert image.GetDimensions() == (49, rows, 1)
+        for name in "pha":
+            values = vtk_to_numpy(image.GetPointData().GetArray(name))
+            assert values.tobytes() == result[name][n].tobytes()
 
 
 @pytest.mark.parametrize("name, frames", [("spread-gaussian", 3), ("spread-fat-tailed", 11)])

@@ -13,8 +13,9 @@ enum class Pattern { extinct, uniform, frozen, moving };
 std::string_view name_of(Pattern pattern);
 
 /// What one variable has come to, from its last count and its `Simulation::change` in the last
-/// generation. It is extinct if it occupies no site, uniform if its standard deviation is below
-/// 1e-4 of its mean, and frozen if the change is below 1e-4.
+/// generation, or in unit time if a generation is shorter. It is extinct if it occupies no site,
+/// uniform if its standard deviation is below 1e-4 of its mean, and frozen if the change is below
+/// 1e-4.
 Pattern pattern_of(const Count& count, double change, const Geometry& geometry);
 
 /// The sites a generation by which the occupied range spreads, along the row or column on which it

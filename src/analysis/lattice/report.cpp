@@ -48,7 +48,8 @@ std::string cell(const Json& number) {
 
 } // namespace
 
-Json summarise_lattice(const Setup& setup, const Archive& archive, const store::Reader& file) {
+Json summarise_lattice(const Setup& setup, const lattice::Plan& plan, const Archive& archive,
+                       const store::Reader& file) {
     const lattice::Geometry& geometry = setup.recipe.geometry;
     const Archive::Audit audit = archive.audit(file);
     const std::uint64_t stored = audit.unbroken();
@@ -64,7 +65,8 @@ Json summarise_lattice(const Setup& setup, const Archive& archive, const store::
         const std::optional<double> speed = front_speed(course.extents, geometry);
         std::optional<lattice::Pattern> pattern;
         if (stored > setup.last_generation)
-            pattern = pattern_of(course.last, changes[i], geometry);
+            pattern =
+                pattern_of(course.last, changes[i] / std::min(plan.generation_time, 1.0), geometry);
         liveliest = std::max(liveliest, pattern);
         fastest = std::max(fastest, speed);
         variables[setup.names[i]] = {
@@ -84,6 +86,7 @@ Json summarise_lattice(const Setup& setup, const Archive& archive, const store::
             {"rows", geometry.rows},
             {"columns", geometry.columns},
             {"generations", setup.last_generation},
+            {"generation_time", plan.generation_time},
             {"generation", stored > 0 ? Json(stored - 1) : Json()},
             {"snapshots", std::vector(setup.snapshots.begin(),
                                       std::ranges::lower_bound(setup.snapshots, stored))},

@@ -5,7 +5,8 @@
 namespace trophic::analysis::spatial {
 
 /// What the file of a single lattice holds, as of its last sound generation.
-Json summarise_lattice(const Setup& setup, const Archive& archive, const store::Reader& file);
+Json summarise_lattice(const Setup& setup, const lattice::Plan& plan, const Archive& archive,
+                       const store::Reader& file);
 std::string describe_lattice(const Json& summary);
 
 /// A row for each generation, with each variable's total, variance and occupied share.

@@ -64,8 +64,7 @@ public:
     }
 
     [[nodiscard]] Json summarise(const store::Reader& file) const override {
-        Json summary = summarise_lattice(setup_, archive_, file);
-        summary["generation_time"] = plan_.generation_time;
+        Json summary = summarise_lattice(setup_, plan_, archive_, file);
         summary["kernels"] = Json::array();
         for (const store::Dataset& kernel : kernels())
             summary["kernels"].push_back(
