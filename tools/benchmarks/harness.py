@@ -42,6 +42,7 @@ class Timing:
     seconds: float
     megabytes: float  # the peak of the largest process
     output: str
+    busy_seconds: float  # processor time of all its processes, without the system's
 
 
 def judge(met: bool) -> str:
@@ -51,13 +52,14 @@ def judge(met: bool) -> str:
 def timed(words: Sequence[object], feed: str = "", status: int = 0) -> Timing:
     """Runs a command in the scratch folder, on `feed` as its input."""
     environment = dict(os.environ, OMPI_ALLOW_RUN_AS_ROOT="1", OMPI_ALLOW_RUN_AS_ROOT_CONFIRM="1")
-    command = ["/usr/bin/time", "-f", "%M", "-o", "peak.txt"] + [str(word) for word in words]
+    command = ["/usr/bin/time", "-f", "%U %M", "-o", "peak.txt"] + [str(word) for word in words]
     start = time.perf_counter()
     done = subprocess.run(command, input=feed, env=environment, capture_output=True, text=True)
     seconds = time.perf_counter() - start
     if done.returncode != status:
         sys.exit(f"{' '.join(command[5:])} failed:\n{done.stderr}")
-    return Timing(seconds, int(Path("peak.txt").read_text().split()[-1]) / 1000, done.stdout)
+    busy, kilobytes = Path("peak.txt").read_text().split()[-2:]
+    return Timing(seconds, int(kilobytes) / 1000, done.stdout, float(busy))
 
 
 def trophic(*words: object, ranks: int = 1, status: int = 0) -> Timing:
