@@ -2,12 +2,11 @@
 
 #include "stencil.hpp"
 
+#include <bit>
+#include <utility>
+
 namespace trophic::lattice {
 namespace {
-
-std::int64_t depth_on(const Leg& leg, Plane plane, const cluster::Patch& patch) {
-    return std::min(leg.depths[plane], patch.held_rows.size());
-}
 
 std::size_t most_rows_in_passing(const Plan& plan, const cluster::Patch& patch) {
     std::int64_t most = 0;
@@ -32,7 +31,7 @@ std::int64_t rows_in_passing(const Leg& leg, const cluster::Patch& patch) {
     std::int64_t rows = 0;
     for (Plane plane = 0; plane < leg.planes.size(); ++plane)
         if (leg.planes[plane].kind == Home::Kind::passing)
-            rows += depth_on(leg, plane, patch);
+            rows += std::min(leg.depths[plane], patch.held_rows.size());
     return rows;
 }
 
@@ -47,26 +46,25 @@ Ground::Ground(const Plan& plan, const cluster::Patch& share)
 
 Pipeline::Pipeline(const Leg& leg, const Geometry& geometry, const Ground& ground,
                    Workshop& workshop)
-    : geometry_(geometry), ground_(ground) {
+    : geometry_(geometry), ground_(ground),
+      passing_rows_(static_cast<std::size_t>(rows_in_passing(leg, ground.patch))) {
     const cluster::Patch& patch = ground.patch;
-    const auto whole = static_cast<std::uint32_t>(patch.held_rows.size());
-    std::size_t rows_taken = 0;
     for (Plane plane = 0; plane < leg.planes.size(); ++plane) {
         const auto [kind, index] = leg.planes[plane];
-        const auto depth = static_cast<std::uint32_t>(depth_on(leg, plane, patch));
+        const std::size_t ring = std::bit_ceil(static_cast<std::size_t>(leg.depths[plane]));
         switch (kind) {
-        case Home::Kind::variable: rings_.push_back({ground.variables[index], whole}); break;
-        case Home::Kind::map: rings_.push_back({ground.maps[index], whole}); break;
-        case Home::Kind::inside: rings_.push_back({ground.ones[0], 1}); break;
-        case Home::Kind::passing:
-            rings_.push_back({ground.passing[rows_taken], depth});
-            rows_taken += depth;
+        case Home::Kind::variable:
+            shelves_.push_back({{ground.variables[index]}, patch.pitch()});
+            break;
+        case Home::Kind::map: shelves_.push_back({{ground.maps[index]}, patch.pitch()}); break;
+        case Home::Kind::inside: shelves_.push_back({{ground.ones[0]}}); break;
+        case Home::Kind::passing: shelves_.push_back({std::vector<double*>(ring), 0, true});
         }
         const bool is_original = kind == Home::Kind::variable && index == plane;
         if (is_original && leg.needs[plane] != Offset{})
             needs_halo_.push_back(ground.variables[index]);
         if (const auto lead = lead_of(leg, plane); lead && (is_original || kind == Home::Kind::map))
-            inflows_.push_back({rings_.back().first, *lead + 1});
+            inflows_.push_back({shelves_.back().start(0), *lead + 1});
     }
     if (patch.empty())
         return;
@@ -84,12 +82,22 @@ Pipeline::Pipeline(const Leg& leg, const Geometry& geometry, const Ground& groun
 
 std::optional<Breach> Pipeline::run(double time,
                                     const std::function<void(std::int64_t)>& finished) {
+    free_rows_.resize(passing_rows_);
+    for (std::size_t i = 0; i < passing_rows_; ++i)
+        free_rows_[i] = ground_.passing[i];
+    for (Shelf& shelf : shelves_)
+        if (shelf.passing)
+            std::ranges::fill(shelf.starts, nullptr);
+
     std::optional<Breach> breach;
     for (std::int64_t tick = ticks_.first; tick < ticks_.last; ++tick) {
         for (std::size_t n = 0; n < steps_.size(); ++n) {
+            Step& step = steps_[n];
+            const std::int64_t row = tick - step.pass.lag;
             fetch_ahead(tick, n);
-            if (Step& step = steps_[n]; step.rows.holds(tick - step.pass.lag))
-                compute(step, tick - step.pass.lag, time + step.pass.time, breach);
+            if (step.rows.holds(row))
+                compute(step, row, time + step.pass.time, breach);
+            release(step.pass, row);
         }
         if (finished && ground_.patch.rows.holds(tick - longest_lag_))
             finished(tick - longest_lag_);
@@ -117,15 +125,19 @@ void Pipeline::fetch_ahead(std::int64_t tick, std::size_t step) const {
 
 void Pipeline::compute(Step& step, std::int64_t row, double time, std::optional<Breach>& breach) {
     const cluster::Patch& patch = ground_.patch;
-    const std::int64_t pitch = patch.pitch();
+    const Range held = patch.held_rows;
     const std::int64_t start = step.columns.first - patch.first_column();
     const auto row_of = [&](Plane plane, std::int64_t i) {
-        if (!patch.held_rows.holds(i))
-            return ground_.zeros[0] + start;
-        const Ring& ring = rings_[plane];
-        return ring.first +
-               static_cast<std::uint32_t>(i - patch.held_rows.first) % ring.depth * pitch + start;
+        Shelf& shelf = shelves_[plane];
+        const std::int64_t n = i - held.first;
+        return (held.holds(i) ? shelf.start(n) + n * shelf.stride : ground_.zeros[0]) + start;
     };
+    for (const Plane plane : step.pass.writes) {
+        if (shelves_[plane].passing) {
+            shelves_[plane].start(row - held.first) = free_rows_.back();
+            free_rows_.pop_back();
+        }
+    }
     auto array = step.arrays.begin();
     for (const Pass::Read& read : step.pass.reads)
         for (std::int64_t dy = -read.reach.dy; dy <= read.reach.dy; ++dy)
@@ -142,6 +154,13 @@ void Pipeline::compute(Step& step, std::int64_t row, double time, std::optional<
     if (!geometry_.periodic() && edge < step.columns.size() + cluster::Patch::padding)
         for (double* values : written)
             std::fill(values + edge, values + step.columns.size() + cluster::Patch::padding, 0);
+}
+
+void Pipeline::release(const Pass& pass, std::int64_t row) {
+    const std::int64_t n = row - ground_.patch.held_rows.first;
+    for (const auto& [plane, reach] : pass.last_reads)
+        if (double* spent = std::exchange(shelves_[plane].start(n - reach.dy), nullptr))
+            free_rows_.push_back(spent);
 }
 
 void Pipeline::inspect(const Step& step, std::int64_t row, std::optional<Breach>& breach) const {

@@ -5,7 +5,7 @@
 
 namespace trophic::lattice {
 
-/// The rows that a leg's passing planes take on a patch.
+/// The most rows that a leg's passing planes take on a patch.
 std::int64_t rows_in_passing(const Leg& leg, const cluster::Patch& patch);
 
 /// One rank's memory for the planes of a plan.
@@ -42,10 +42,15 @@ public:
     std::optional<Breach> run(double time, const std::function<void(std::int64_t row)>& finished);
 
 private:
-    /// The rows of a plane: row i is at `first` + (i - the patch's top) mod `depth` * pitch.
-    struct Ring {
-        double* first;
-        std::uint32_t depth;
+    /// Where a plane's rows are: the nth that the patch holds is at `start(n)` + n * `stride`.
+    struct Shelf {
+        std::vector<double*> starts; ///< one if the plane is whole, or else a ring of 2^k rows
+        std::int64_t stride = 0;
+        bool passing = false;
+
+        double*& start(std::int64_t n) {
+            return starts[static_cast<std::size_t>(n) & (starts.size() - 1)];
+        }
     };
     struct Step {
         const Pass& pass;
@@ -63,11 +68,15 @@ private:
 
     void fetch_ahead(std::int64_t tick, std::size_t step) const;
     void compute(Step& step, std::int64_t row, double time, std::optional<Breach>& breach);
+    void release(const Pass& pass, std::int64_t row);
     void inspect(const Step& step, std::int64_t row, std::optional<Breach>& breach) const;
 
     Geometry geometry_;
     const Ground& ground_;
-    std::vector<Ring> rings_;
+    std::vector<Shelf> shelves_;
+    std::size_t passing_rows_;
+    /// Rows for passing planes. The last one freed is the first taken, being still in the cache.
+    std::vector<double*> free_rows_;
     std::vector<Step> steps_;
     std::vector<Inflow> inflows_;
     std::vector<double*> needs_halo_;

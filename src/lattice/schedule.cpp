@@ -8,19 +8,29 @@ void set_lags(Leg& leg) {
     // and read for the last time so far at `last_read`.
     std::vector<std::int64_t> written(leg.planes.size(), 0);
     std::vector<std::int64_t> last_read(leg.planes.size(), 0);
+    std::vector<Pass*> last_reader(leg.planes.size());
     for (Pass& pass : leg.passes) {
         for (const Pass::Read& read : pass.reads)
             pass.lag = std::max(pass.lag, written[read.plane] + read.reach.dy);
         for (const Plane plane : pass.writes)
             if (const Home home = leg.planes[plane]; home.kind == Home::Kind::variable)
                 pass.lag = std::max(pass.lag, last_read[home.index]);
+        const auto note_use = [&](Plane plane, std::int64_t tick) {
+            if (tick >= last_read[plane]) {
+                last_read[plane] = tick;
+                last_reader[plane] = &pass;
+            }
+        };
         for (const Plane plane : pass.writes)
-            written[plane] = last_read[plane] = pass.lag;
+            note_use(plane, written[plane] = pass.lag);
         for (const Pass::Read& read : pass.reads)
-            last_read[read.plane] = std::max(last_read[read.plane], pass.lag + read.reach.dy);
+            note_use(read.plane, pass.lag + read.reach.dy);
     }
-    for (Plane plane = 0; plane < leg.planes.size(); ++plane)
+    for (Plane plane = 0; plane < leg.planes.size(); ++plane) {
         leg.depths.push_back(last_read[plane] - written[plane] + 1);
+        if (Pass* pass = last_reader[plane]; leg.planes[plane].kind == Home::Kind::passing)
+            pass->last_reads.push_back({plane, {last_read[plane] - pass->lag, 0}});
+    }
 }
 
 void set_margins(Leg& leg) {

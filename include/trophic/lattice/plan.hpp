@@ -70,6 +70,8 @@ struct Pass {
     // Filled in by `schedule`.
     std::int64_t lag = 0; ///< how many rows it follows behind the front of the leg
     Offset margin;        ///< how far into the halo later passes need it
+    /// Passing planes whose top row, of those that this pass sees, is of no use after it.
+    std::vector<Read> last_reads;
 };
 
 /// Passes that go down the lattice together, each a few rows behind those that it reads, after one
@@ -83,8 +85,8 @@ struct Leg {
     std::vector<std::int64_t> depths; ///< how many of its rows are alive at once
 };
 
-/// Works out the lags, margins, needs and depths of a leg. Each pass lags as little as it can, but
-/// never overwrites a row of a variable that another has yet to read.
+/// Works out when and where each pass of a leg runs. Each lags as little as it can, but never
+/// overwrites a row of a variable that another has yet to read.
 void schedule(Leg& leg);
 
 /// A generation of one lattice, checked and broken into passes but not yet compiled.
