@@ -55,19 +55,31 @@ std::optional<double> number_in(std::string_view cell, char separator) {
     return value;
 }
 
+/// Leaves out the columns after the first `kept`.
+void narrow(Table& table, std::size_t kept) {
+    for (std::size_t i = 0; i < table.rows() * kept; ++i)
+        table.values[i] = table.at(i / kept, i % kept);
+    table.values.resize(table.rows() * kept);
+    table.names.resize(std::min(table.names.size(), kept));
+    table.columns = kept;
+}
+
 } // namespace
 
 Table parse_table(std::string_view bytes, const std::string& file) {
     Table table;
     char separator = 0;
+    std::size_t filled = 0; // the columns up to the last that has anything in it
     for (model::Source& line : lines_of(bytes, file, true)) {
         const std::string_view content = trimmed(line.text, " \t");
-        if (content.empty() || content.starts_with('#'))
+        if (trimmed(content, " \t,;").empty() || content.starts_with('#'))
             continue;
         const bool is_first = separator == 0;
         separator = is_first ? separator_of(line.text) : separator;
         const std::vector<std::string_view> cells = cells_of(line.text, separator);
         table.columns = is_first ? cells.size() : table.columns;
+        for (std::size_t i = filled; i < cells.size(); ++i)
+            filled = cells[i].empty() ? filled : i + 1;
         const auto is_word = [&](std::string_view cell) {
             return cell.empty() || !number_in(cell, separator);
         };
@@ -88,6 +100,7 @@ Table parse_table(std::string_view bytes, const std::string& file) {
         }
         table.lines.push_back(line.line);
     }
+    narrow(table, filled);
     return table;
 }
 

@@ -7,9 +7,10 @@
 using trophic::input::parse_table;
 
 TEST_CASE("A table is read as people and spreadsheets write it") {
-    const std::string text = GENERATE(
-        "a,b\n1.5,2\n-3,4e1\n", "\xEF\xBB\xBF\"a\",\"b\"\r\n1.5,2\r\n-3,40", "a;b\n1,5;2\n-3;+40\n",
-        "a\tb\n1,5\t2\n\n-3\t40\n", "# counts\n  a   b\n1.5 2\n -3  40 \n");
+    const std::string text =
+        GENERATE("a,b\n1.5,2\n-3,4e1\n", "\xEF\xBB\xBF\"a\",\"b\"\r\n1.5,2\r\n-3,40",
+                 "a;b\n1,5;2\n-3;+40\n", "a\tb\n1,5\t2\n\n-3\t40\n",
+                 "# counts\n  a   b\n1.5 2\n -3  40 \n", "a,b,\n,,\n1.5,2,\n-3,40,\n,,\n");
     const trophic::input::Table table = parse_table(text, "t.csv");
     CHECK(table.names == std::vector<std::string>{"a", "b"});
     CHECK(table.values == std::vector<double>{1.5, 2, -3, 40});

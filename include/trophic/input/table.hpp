@@ -23,9 +23,9 @@ struct Table {
 /// Reads a table as spreadsheets and R write it.
 ///
 /// Cells are parted by tabs, semicolons, commas or blanks: the first of these that the first line
-/// has. They may be quoted, and unless commas part them may have a decimal comma. Blank lines and
-/// those that begin with `#` are passed over. A first line of words alone is the heading. Throws
-/// `InputError` at a row of another length and at a cell that is no number.
+/// has. They may be quoted, and unless commas part them may have a decimal comma. Empty rows, empty
+/// columns at the right, and lines that begin with `#` are passed over. A first line of words alone
+/// is the heading. Throws `InputError` at a row of another length and at a cell that is no number.
 Table parse_table(std::string_view bytes, const std::string& file);
 Table read_table(const std::filesystem::path& path);
 
