@@ -1,5 +1,6 @@
 #include "flow.hpp"
 
+#include "leap.hpp"
 #include "trophic/orbit/pool.hpp"
 
 #include <cmath>
@@ -72,19 +73,27 @@ private:
     std::int64_t column_;
 };
 
+/// Reads the symbols of the equations, and then what a leap has made of each variable, if any.
 struct Reaction {
     std::shared_ptr<Stepper> stepper;
     double duration;
+    std::size_t symbols;
 
     bool operator()(const Stretch& stretch) const {
         const orbit::Dynamics& dynamics = stepper->dynamics;
         const std::size_t reads = stretch.arrays.size() - dynamics.dimension() - 1;
+        const auto leapt = stretch.arrays.subspan(symbols, reads - symbols);
         const auto results = stretch.arrays.subspan(reads, dynamics.dimension());
-        std::vector<double> parameters(reads + 1, *stretch.arrays.back());
+        std::vector<double> parameters(symbols + 1, *stretch.arrays.back());
         std::int64_t column = 0;
         const auto supply = [&] {
             for (; column < stretch.columns.size(); ++column) {
-                for (std::size_t n = 0; n < reads; ++n)
+                if (!leapt.empty() && !std::isnan(leapt[0][column])) {
+                    for (std::size_t i = 0; i < results.size(); ++i)
+                        results[i][column] = leapt[i][column];
+                    continue;
+                }
+                for (std::size_t n = 0; n < symbols; ++n)
                     parameters[n] = stretch.arrays[n][column];
                 orbit::Dynamics::Point start = dynamics.point(parameters);
                 if (!stays(start.state)) {
@@ -116,13 +125,22 @@ struct Reaction {
 
 } // namespace
 
-Pass flow_pass(const SiteFormulas& site, const Recipe& recipe, double duration) {
-    const auto prepare = [system = local_system(site, recipe.system), stepping = recipe.stepping,
-                          duration](const Pass&, Workshop& workshop) -> Pass::Runner {
+Pass plan_flow(const SiteFormulas& site, double duration, Planner& planner) {
+    const Recipe& recipe = planner.recipe;
+    const auto prepare =
+        [system = local_system(site, recipe.system), stepping = recipe.stepping, duration,
+         symbols = site.symbols.size()](const Pass&, Workshop& workshop) -> Pass::Runner {
         const auto compile = [&] { return std::make_shared<Stepper>(system, stepping); };
-        return Reaction{workshop.code("flow", system.equations, compile), duration};
+        return Reaction{workshop.code("flow", system.equations, compile), duration, symbols};
     };
-    return {.reads = site.reads, .prepare = prepare};
+    Pass orbits{.reads = site.reads, .prepare = prepare};
+    if (may_leap(site, recipe, duration)) {
+        Pass leap = leap_pass(site, recipe, duration);
+        for (std::size_t i = 0; i < recipe.system.dimension(); ++i)
+            orbits.reads.push_back({leap.writes.emplace_back(planner.fresh())});
+        planner.add(leap);
+    }
+    return orbits;
 }
 
 } // namespace trophic::lattice

@@ -4,11 +4,12 @@
 
 namespace trophic::lattice {
 
-/// A pass that follows the flow at each site for `duration`. `site` holds the equations and then
-/// every variable, in order. It lacks only the planes to write the variables to.
+/// Plans the passes that follow the flow at each site for `duration`, and returns the last, which
+/// lacks the planes to write the variables to. `site` holds the equations and then every variable,
+/// in order.
 ///
-/// Each site is an orbit of its own, with its own steps, so the result does not depend on the rank
-/// or the lane. One that diverges or stalls is written as NaN.
-Pass flow_pass(const SiteFormulas& site, const Recipe& recipe, double duration);
+/// A site that one leap does not serve is an orbit of its own, with its own steps, so the result
+/// does not depend on the rank or the lane. One that diverges or stalls is written as NaN.
+Pass plan_flow(const SiteFormulas& site, double duration, Planner& planner);
 
 } // namespace trophic::lattice

@@ -23,7 +23,7 @@ void plan_react(const Stage& stage, Planner& planner) {
         planner.clock += 1;
     } else if (const double time = planner.number(stage.arguments[0], "the time"); time > 0) {
         std::ranges::transform(variables, std::back_inserter(formulas), model::variable);
-        planner.update(variables, flow_pass(planner.localise(formulas), planner.recipe, time));
+        planner.update(variables, plan_flow(planner.localise(formulas), time, planner));
         planner.clock += time;
     }
 }

@@ -242,6 +242,36 @@ def test_a_flow_reacts_at_each_site_with_its_own_parameters_and_the_time():
     assert_same_bits(run(text, moving), run(text, moving, ranks=3))
 
 
+def test_brief_and_long_reactions_in_one_row_follow_the_logistic_curve():
+    text = """
+        [equations]
+        x = r * x * (1 - x)
+        y = r * (1 - y)
+        [parameters]
+        r = (2 * row - 3) * 10^(column / 10 - 3)
+        [initial]
+        x = if(row == 3, 10^(-307 + column), uniform(0, 1) * (uniform(0, 1) < 0.9))
+        y = uniform(-1, 0.5)
+        [run]
+        analysis = lattice
+        duration = 2
+        [solver]
+        tolerance = 1e-11
+        [lattice]
+        rows = 4
+        columns = 37
+        stages = react(0.25), react(0.125)
+    """
+    result = run(text)
+    row, column = np.indices((4, 37))
+    growth = np.exp(0.75 * (2 * row - 3) * 10 ** (column / 10 - 3))
+    (x, x_end), (y, y_end) = result["x"], result["y"]
+    np.testing.assert_allclose(x_end, x * growth / (1 + x * (growth - 1)), rtol=1e-9, atol=0)
+    np.testing.assert_allclose(1 - y_end, (1 - y) / growth, rtol=1e-9, atol=1e-10)
+    moving = ["--lattice.stages=react(0.01), diffuse(x, 0.2)", "--lattice.boundary=periodic"]
+    assert_same_bits(run(text, *moving), run(text, *moving, ranks=3))
+
+
 def test_rasters_come_from_tables_and_hdf5_and_a_map_sees_the_generation():
     first, second = np.random.default_rng(1).random((2, 9, 40))
     np.savetxt("first.csv", first, delimiter=",")
