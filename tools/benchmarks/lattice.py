@@ -6,7 +6,6 @@ except where ranks are compared.
 """
 
 import shutil
-import statistics
 import time
 from collections.abc import Callable, Iterator
 from functools import partial
@@ -43,7 +42,7 @@ def paces(*jobs: tuple[Job, int], rounds: int = 3) -> list[Pace]:
         )
 
     table = [[pace(*job) for job in jobs] for _ in range(rounds)]
-    return [Pace(*map(statistics.median, zip(*column))) for column in zip(*table)]
+    return [Pace(*medians) for medians in np.median(table, axis=0)]
 
 
 def plant(generations: int, *flags: str, side: int = SIDE, ranks: int = 1) -> Timing:

@@ -41,7 +41,7 @@ def draw(result: Result, path: Path) -> None:
     movie.finish()
 
 
-def animate(axes: Axes, field: Field, frames: list[int]) -> Callable[[int], None]:
+def animate(axes: Axes, field: Field, frames: list[int]) -> Callable[[int], object]:
     """Sets up one panel, and returns what turns it to a snapshot."""
     scale = field.scale(frames)
     axes.set_title(field.name)

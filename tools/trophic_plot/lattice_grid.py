@@ -40,7 +40,9 @@ def draw(result: Result, path: Path) -> None:
 
 def average(values: Array) -> Array:
     """Over the last axis, without the lattices that are pending or broke down."""
-    return np.asarray(np.ma.masked_invalid(values).mean(axis=-1).filled(np.nan))
+    known = np.isfinite(values)
+    with np.errstate(invalid="ignore"):
+        return np.asarray(values.sum(axis=-1, where=known) / known.sum(axis=-1))
 
 
 def choose_scale(panel: Axes, values: Array) -> None:
