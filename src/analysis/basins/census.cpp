@@ -62,7 +62,6 @@ std::vector<Members> match_across_slices(const Catalogue& catalogue, const Censu
 Census::Census(const Question& question, const Tables& tables, const Catalogue& catalogue,
                const store::Reader& file, const cluster::World* world)
     : reached(catalogue.entries.size()), misses(question.slices() * kinds_of_miss) {
-    using State = store::RecordTable::State;
     const auto count = [&](std::uint64_t point, State state, std::span<const double> record) {
         damaged += state == State::damaged ? 1 : 0;
         if (state != State::done)

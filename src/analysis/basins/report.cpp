@@ -32,7 +32,6 @@ struct Reading {
 
     /// Passes each start's label to `visit`, in order.
     void each_label(const std::function<void(std::uint64_t, int)>& visit) const {
-        using State = store::RecordTable::State;
         tables.verdicts.scan(
             file, [&](std::uint64_t point, State state, std::span<const double> record) {
                 const bool known =
@@ -153,7 +152,6 @@ std::string excess_of_attractors(const Question& question, const Catalogue& cata
 
 Json summarise(const Question& question, const Tables& tables, const store::Reader& file) {
     const Reading reading(question, tables, file);
-    using State = store::RecordTable::State;
     std::uint64_t labelled = 0;
     std::uint64_t damaged = reading.census.damaged;
     tables.labels.scan(file, [&](std::uint64_t, State state, std::span<const double>) {

@@ -9,7 +9,6 @@ namespace trophic::analysis::basins {
 namespace {
 
 using cluster::Outcome;
-using State = store::RecordTable::State;
 
 /// Reads the verdicts, a block at a time, as labels.
 class Labeller final : public survey::Solver {

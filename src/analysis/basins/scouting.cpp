@@ -31,7 +31,6 @@ Scouts first_scouts(const Question& question) {
 }
 
 Scouts later_scouts(const Question& question, const Tables& tables, const store::Reader& file) {
-    using State = store::RecordTable::State;
     const std::size_t most = std::max(scouts_in_slice(question), question.most_attractors.count());
     Scouts scouts(question.slices());
     tables.verdicts.scan(file,

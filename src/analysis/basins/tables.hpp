@@ -6,6 +6,8 @@
 
 namespace trophic::analysis::basins {
 
+using State = store::RecordTable::State;
+
 /// Where one start went, as far as the catalogue of one round could tell.
 struct Verdict {
     /// As a record it is the entry, or -1 less the miss; and the round.
