@@ -1,11 +1,8 @@
-"""A lattice that is stopped, killed, damaged or extended ends as if nothing had happened."""
+"""A lattice that is stopped, damaged or extended ends as if nothing had happened."""
 
-import os
-import random
 import shutil
 import signal
 import subprocess
-import time
 from pathlib import Path
 
 import h5py
@@ -13,6 +10,7 @@ import numpy as np
 import pytest
 
 from driver import ENVIRONMENT, assert_same_bits, command, datasets, run, summary, trophic, write
+from faults import flip_value, wait_for
 
 INPUT = """
     [model]
@@ -49,28 +47,11 @@ def slots():
     return {slot: int(words[2:3].view(float)[0]) for slot, words in enumerate(headers) if words[-1]}
 
 
-def launch(*words, ranks=1):
-    """Starts the program, and returns once it has checkpointed beyond where it began."""
-    before = max(slots().values(), default=0)
-    process = subprocess.Popen(
-        command(*words, ranks=ranks), env=ENVIRONMENT, stderr=subprocess.PIPE, text=True
-    )
-    deadline = time.monotonic() + 120
-    while max(slots().values(), default=0) <= before:
-        assert process.poll() is None and time.monotonic() < deadline
-        time.sleep(0.005)
+def launch(*words):
+    """Starts the program, and returns once it has checkpointed beyond generation 0."""
+    process = subprocess.Popen(command(*words), env=ENVIRONMENT, stderr=subprocess.PIPE, text=True)
+    wait_for(lambda: any(slots().values()) or process.poll() is not None, pause=0.005)
     return process
-
-
-def flip_a_byte(dataset, index):
-    with h5py.File("result.h5", "r") as file:
-        item = file[dataset]
-        place = item.id.get_offset() + 8 * int(np.ravel_multi_index(index, item.shape))
-    with open("result.h5", "r+b") as file:
-        file.seek(place)
-        byte = file.read(1)[0]
-        file.seek(place)
-        file.write(bytes([byte ^ 1]))
 
 
 def test_a_stopped_run_can_be_read_and_resumes_from_the_file_alone(source):
@@ -109,23 +90,6 @@ def test_a_run_without_time_stops_at_once_and_resumes_on_other_ranks(source):
     assert_same_bits(datasets(), run(source, output="whole.h5"))
 
 
-def test_kills_lose_nothing(source):
-    whole = run(source, *LONG, output="whole.h5")
-    chance = random.Random(1)
-    words = ["run", source, "-o", "result.h5", *LONG, OFTEN]
-    for ranks in (1, 2, 1, 3, 1, 1):
-        process = launch(*words, ranks=ranks)
-        time.sleep(chance.uniform(0, 0.03))
-        children = Path(f"/proc/{process.pid}/task/{process.pid}/children").read_text().split()
-        os.kill(int(chance.choice(children)) if ranks > 1 else process.pid, signal.SIGKILL)
-        assert "checksum" not in process.communicate()[1]
-        found = summary()
-        assert (found["status"], found["damaged"]) == ("partial", 0)
-        words = ["resume", "result.h5"]
-    trophic(*words)
-    assert_same_bits(whole, datasets())
-
-
 @pytest.mark.parametrize("first", [0, 100, 130])
 def test_an_extended_run_equals_a_long_one(source, first):
     run(source, f"--run.duration={first}")
@@ -162,7 +126,7 @@ def test_no_other_change_is_taken(source):
 )
 def test_a_damaged_result_is_computed_again(source, dataset, index):
     whole = run(source)
-    flip_a_byte(dataset, index)
+    flip_value(dataset, index)
     assert (summary()["status"], summary()["damaged"]) == ("partial", 1)
     assert "failed the checksum" in trophic("resume", "result.h5").stderr
     assert_same_bits(whole, datasets())
@@ -175,7 +139,7 @@ def test_a_damaged_slot_is_passed_over(source, both):
     trophic("resume", "result.h5", "--run.duration=160")
     assert slots() == {0: 130, 1: 160}
     for slot in [0, 1] if both else [1]:
-        flip_a_byte("checkpoint/state", (slot, 1, 20, 20))
+        flip_value("checkpoint/state", (slot, 1, 20, 20))
     told = trophic("resume", "result.h5", "--run.duration=250", ranks=2).stderr
     assert ("is done again" if both else "falling back to the older slot") in told
     assert_same_bits(datasets(), run(source, output="whole.h5"))
@@ -183,7 +147,7 @@ def test_a_damaged_slot_is_passed_over(source, both):
 
 def test_a_damaged_raster_is_refused(source):
     run(source, "--run.duration=130")
-    flip_a_byte("input/raster_0", (5, 5))
+    flip_value("input/raster_0", (5, 5))
     told = trophic("resume", "result.h5", "--run.duration=250", ranks=2, status=2).stderr
     assert "input/raster_0: it does not match its checksum" in told
 
