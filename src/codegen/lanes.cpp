@@ -152,6 +152,11 @@ Index bits(Mask mask) {
     return Index(ir().CreateZExt(ir().CreateBitCast(mask.ir, packed), ir().getInt64Ty()));
 }
 
+Lanes spread(Index number) {
+    return Lanes(ir().CreateVectorSplat(static_cast<unsigned>(Emitter::current().lanes),
+                                        ir().CreateSIToFP(number.ir, ir().getDoubleTy())));
+}
+
 Index operator+(Index a, Index b) {
     return Index(ir().CreateNSWAdd(a.ir, b.ir));
 }

@@ -12,10 +12,10 @@ std::size_t lanes_for(const Dynamics& dynamics) {
 
 } // namespace
 
-Batch::Batch(const Dynamics& dynamics, const Slots& slots, Mode mode, bool stiff,
+Batch::Batch(const Dynamics& dynamics, const Slots& slots, Mode mode, bool stiff, bool lone,
              const Batch* sibling)
-    : dynamics_(dynamics), slots_(slots), mode_(mode), lanes_(stiff ? 1 : lanes_for(dynamics)),
-      pilots_(lanes_),
+    : dynamics_(dynamics), slots_(slots), mode_(mode),
+      lanes_(stiff || lone ? 1 : lanes_for(dynamics)), pilots_(lanes_),
       interpolator_(sibling != nullptr ? sibling->interpolator_
                                        : std::make_shared<std::optional<codegen::Routine>>()) {
     const std::size_t vectors = mode.tangents.value_or(0);
@@ -36,6 +36,8 @@ Batch::Batch(const Dynamics& dynamics, const Slots& slots, Mode mode, bool stiff
     rows_ = static_cast<double*>(std::align(cache_line, sizeof(double), first, room));
     workspace_ = rows_ + slots.size * lanes_;
 
+    if (Profile::wanted())
+        profile_.emplace(mode, stiff, lanes_);
     if (stiff) {
         radau_.emplace(dynamics, mode.tangents, controlled);
         kernel_ = compile([](Kernel& kernel) { return kernel.conclude_stiff_step(); });
@@ -81,6 +83,15 @@ void Batch::vacate(std::size_t lane) {
 }
 
 std::uint64_t Batch::step() {
+    if (!profile_)
+        return run_kernel();
+    profile_->enter_kernel();
+    const std::uint64_t calls = run_kernel();
+    profile_->leave_kernel(radau_ ? 1 : rows_[slots_.tries * lanes_], occupied_);
+    return calls;
+}
+
+std::uint64_t Batch::run_kernel() {
     interpolated_ = radau_.has_value();
     if (!radau_)
         return static_cast<std::uint64_t>(call(*kernel_));

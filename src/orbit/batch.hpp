@@ -1,6 +1,7 @@
 #pragma once
 
 #include "kernel.hpp"
+#include "profile.hpp"
 #include "radau.hpp"
 
 #include <deque>
@@ -10,8 +11,9 @@ namespace trophic::orbit {
 /// The orbits that step together in one mode, and those that wait for a lane.
 class Batch {
 public:
-    /// A `stiff` batch has one lane. `sibling` is an earlier batch, if any, to share code with.
-    Batch(const Dynamics& dynamics, const Slots& slots, Mode mode, bool stiff,
+    /// A `stiff` or `lone` batch has one lane. `sibling` is an earlier batch, if any, to share code
+    /// with.
+    Batch(const Dynamics& dynamics, const Slots& slots, Mode mode, bool stiff, bool lone,
           const Batch* sibling);
 
     [[nodiscard]] bool serves(Mode mode, bool stiff) const {
@@ -37,6 +39,7 @@ public:
     void prepare_interpolants();
 
 private:
+    std::uint64_t run_kernel();
     std::int64_t call(const codegen::Routine& routine);
     [[nodiscard]] codegen::Routine compile(Index (*write)(Kernel&)) const;
 
@@ -55,6 +58,7 @@ private:
     std::optional<codegen::Routine> kernel_;
     std::shared_ptr<std::optional<codegen::Routine>> interpolator_;
     bool interpolated_ = false;
+    std::optional<Profile> profile_;
 };
 
 } // namespace trophic::orbit

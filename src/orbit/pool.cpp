@@ -29,9 +29,9 @@ Call read_call(Orbit& orbit, Mode mode) {
 
 } // namespace
 
-Pool::Pool(const Dynamics& dynamics, std::size_t most_tangents)
-    : dynamics_(dynamics), slots_(dynamics.dimension(), dynamics.invariant_count(), most_tangents) {
-}
+Pool::Pool(const Dynamics& dynamics, std::size_t most_tangents, bool lone)
+    : dynamics_(dynamics), slots_(dynamics.dimension(), dynamics.invariant_count(), most_tangents),
+      lone_(lone) {}
 
 Pool::~Pool() = default;
 
@@ -52,8 +52,8 @@ void Pool::board(std::unique_ptr<Pilot> pilot, const Orbit& orbit, Mode mode) {
         std::ranges::find_if(batches_, [&](const auto& b) { return b->serves(mode, stiff); });
     if (batch == batches_.end()) {
         const Batch* sibling = batches_.empty() ? nullptr : batches_.front().get();
-        batch = batches_.insert(batch,
-                                std::make_unique<Batch>(dynamics_, slots_, mode, stiff, sibling));
+        batch = batches_.insert(
+            batch, std::make_unique<Batch>(dynamics_, slots_, mode, stiff, lone_, sibling));
     }
     (*batch)->board(std::move(pilot), orbit);
 }

@@ -26,11 +26,12 @@ Lanes combine(const Tableau::Weights& weights, Memory rates, std::size_t n, Inde
 
 Index Kernel::advance() {
     const Memory calls = codegen::scratch(1);
-    codegen::repeat_until([&](Index done) {
+    const Index tries = codegen::repeat_until([&](Index done) {
         const Mask calling = conclude(dynamics_.is_flow() ? try_flow_step() : try_map_step());
         calls.store(0, select(calling, 1, 0));
         return any(calling) | (most_steps_ < done + 2);
     });
+    batch_.store(slots_.tries, codegen::spread(tries));
     return bits(calls.load() != Lanes(0));
 }
 

@@ -84,6 +84,8 @@ Flag any(Mask mask);
 /// Bit `i` tells of lane `i`.
 Index bits(Mask mask);
 
+/// The number in every lane.
+Lanes spread(Index number);
 Index operator+(Index a, Index b);
 Index operator-(Index a, Index b);
 Index operator*(Index a, Index b);

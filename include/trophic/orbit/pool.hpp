@@ -47,7 +47,8 @@ public:
 /// its neighbours or how often the kernel returns.
 class Pool {
 public:
-    Pool(const Dynamics& dynamics, std::size_t most_tangents);
+    /// A `lone` pool is for one orbit at a time, and computes no idle lanes beside it.
+    Pool(const Dynamics& dynamics, std::size_t most_tangents, bool lone = false);
     ~Pool();
     Pool(const Pool&) = delete;
     Pool& operator=(const Pool&) = delete;
@@ -68,6 +69,7 @@ private:
 
     const Dynamics& dynamics_;
     Slots slots_;
+    bool lone_;
     std::vector<std::unique_ptr<Batch>> batches_;
     std::size_t in_flight_ = 0;
 };

@@ -1,0 +1,29 @@
+#include "profile.hpp"
+
+#include <fmt/format.h>
+
+#include <cstdlib>
+
+namespace trophic::orbit {
+
+bool Profile::wanted() {
+    return std::getenv("TROPHIC_PROFILE") != nullptr;
+}
+
+void Profile::leave_kernel(double steps, std::size_t occupied) {
+    inside_ += Clock::now() - entered_;
+    calls_ += 1;
+    steps_ += steps;
+    useful_ += steps * static_cast<double>(occupied);
+}
+
+Profile::~Profile() {
+    const char* purpose = mode_.triangle ? "lap" : (mode_.watch ? "observe" : "glide");
+    fmt::print(stderr,
+               "kernel={}{} lanes={} calls={:.0f} steps={:.0f} occupancy={:.4f} seconds={:.4f}\n",
+               stiff_ ? "stiff-" : "", purpose, lanes_, calls_, steps_,
+               useful_ / (steps_ * static_cast<double>(lanes_)),
+               std::chrono::duration<double>(inside_).count());
+}
+
+} // namespace trophic::orbit
