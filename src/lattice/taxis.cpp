@@ -79,14 +79,18 @@ struct Gather {
 /// then, that pass does this too: predators and their prey often follow one cue in turn.
 Plane plan_ratio(Plane mover, Plane cue, Planner& planner) {
     const Plane ratio = planner.fresh();
-    for (auto pass = planner.passes().rbegin(); pass != planner.passes().rend(); ++pass) {
-        if (std::ranges::count(pass->writes, mover) > 0)
-            break;
-        if (pass->prepare.target<Ratios>() != nullptr && pass->reads[0].plane == cue) {
-            pass->reads.push_back({mover});
-            pass->writes.push_back(ratio);
-            return ratio;
-        }
+    std::vector<Pass>& passes = planner.passes();
+    const auto makes_mover = [&](const Pass& pass) {
+        return std::ranges::count(pass.writes, mover) > 0;
+    };
+    const auto sums_cue = [&](const Pass& pass) {
+        return pass.prepare.target<Ratios>() != nullptr && pass.reads[0].plane == cue;
+    };
+    const auto mover_made = std::find_if(passes.rbegin(), passes.rend(), makes_mover);
+    if (const auto twin = std::find_if(passes.rbegin(), mover_made, sums_cue); twin != mover_made) {
+        twin->reads.push_back({mover});
+        twin->writes.push_back(ratio);
+        return ratio;
     }
     planner.add({.reads = {{cue, planner.recipe.geometry.reach(1)}, {mover}},
                  .writes = {ratio},
