@@ -11,7 +11,6 @@ Lap begin_lap(orbit::Orbit& orbit, const Course& course, solve::Vector start, do
     double& tolerance = orbit[orbit.slots.tolerance];
     tolerance = std::max(tolerance / 10, 1e-14);
     Lap lap{std::move(start), time, {}, {}, Passage(orbit), {}, {}, {}, {}, Stretch(n)};
-    lap.passage.watch(orbit, course.inquiry.observed);
     lap.turns.push_back(orbit.value(course.inquiry.observed));
     lap.frame =
         orbit::general_frame(n, n, drifts_along(orbit.dynamics()) ? orbit.rate() : solve::Vector());
@@ -72,12 +71,16 @@ bool drifts_along(const orbit::Dynamics& dynamics) {
 }
 
 orbit::Task<std::optional<Lap>> run_lap(orbit::Helm& helm, Course& course, solve::Vector start,
-                                        double time) {
+                                        double time, bool detailed) {
     const std::size_t n = start.size();
     const std::size_t observed = course.inquiry.observed;
     const bool flow = helm->dynamics().is_flow();
     const orbit::Mode mode{.watch = true, .tangents = n, .triangle = true};
     Lap lap = begin_lap(*helm, course, std::move(start), time);
+    for (std::size_t i = 0; i < n; ++i)
+        helm->watch_turns(i, -HUGE_VAL, HUGE_VAL);
+    if (detailed)
+        lap.passage.watch(*helm, observed);
     const double end = helm->time() + time;
     const double step_limit = helm->steps() + course.most_steps;
     Anchor anchor(course.forcing_period);
@@ -87,7 +90,7 @@ orbit::Task<std::optional<Lap>> run_lap(orbit::Helm& helm, Course& course, solve
 
     while (helm->time() < end) {
         const double steps = helm->steps();
-        helm->aim(std::min(end, anchor.next_strobe()), flow ? step_limit : steps + 1);
+        helm->aim(std::min(end, anchor.next_strobe()), flow || !detailed ? step_limit : steps + 1);
         const orbit::Call call = co_await helm.sail(mode);
         course.steps += helm->steps() - steps;
         if (call.diverged || call.stalled || helm->steps() >= step_limit)

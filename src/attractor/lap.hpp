@@ -41,8 +41,9 @@ struct Lap {
 /// Whether the model's cycles can be entered at any time, so that their period is an unknown.
 bool drifts_along(const orbit::Dynamics& dynamics);
 
-/// Nothing if the orbit diverges or takes too many steps.
+/// Nothing if the orbit diverges or takes too many steps. A lap that is not `detailed` costs less,
+/// but has no turns and no amplification, and its ranges are those of the ends of its steps.
 orbit::Task<std::optional<Lap>> run_lap(orbit::Helm& helm, Course& course, solve::Vector start,
-                                        double time);
+                                        double time, bool detailed);
 
 } // namespace trophic::attractor

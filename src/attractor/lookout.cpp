@@ -48,6 +48,7 @@ void Lookout::open_window(orbit::Orbit& orbit) {
     window_end_ = window_start_ + std::max(shortest_window, std::floor(window_start_ / 4));
     radius_ = std::min(2 * radius_, widest_radius);
     best_berth_ = 0;
+    rests_next_ = false;
     ++windows_since_closed_;
 }
 
@@ -65,16 +66,25 @@ void Lookout::wake(orbit::Orbit& orbit) {
     if (window_is_over(orbit))
         open_window(orbit);
     wake_at_ = window_end_;
-    if (!can_repeat_)
+    rests_ = std::exchange(rests_next_, false) || !can_repeat_;
+    if (rests_) {
+        anchor_.weigh(orbit);
         return;
+    }
     // If no berth is good, it looks round for a while and then takes one near the best.
     const double here = berth(orbit);
-    const double searched = (orbit.steps() - window_start_) / (window_end_ - window_start_);
+    const double length = window_end_ - window_start_;
+    const double watch =
+        sparing_ && length > 4 * orbit::Mode::sprint_steps ? std::ceil(length / 32) : length;
+    const double searched = (orbit.steps() - window_start_) / watch;
     best_berth_ = std::max(best_berth_, here);
-    if (here >= 1e-4 || searched > 0.5 || (searched > 0.25 && here >= 0.1 * best_berth_))
-        anchor_.drop(orbit, scales_.weights, radius_);
-    else
+    if (!(here >= 1e-4 || searched > 0.5 || (searched > 0.25 && here >= 0.1 * best_berth_))) {
         wake_at_ = orbit.steps() + 3;
+        return;
+    }
+    anchor_.drop(orbit, scales_.weights, radius_);
+    rests_next_ = watch < length;
+    wake_at_ = std::min(window_end_, orbit.steps() + watch);
 }
 
 std::optional<Return> Lookout::sight(orbit::Orbit& orbit, const orbit::Call& call) {
@@ -82,7 +92,8 @@ std::optional<Return> Lookout::sight(orbit::Orbit& orbit, const orbit::Call& cal
     if (back && back->distance <= closed_radius(orbit))
         windows_since_closed_ = 0;
     // A step with all its tangent vectors costs about as much as one for each.
-    if (back && steps_wasted_ * static_cast<double>(1 + orbit.slots.n) > orbit.steps()) {
+    const double price = static_cast<double>(1 + orbit.slots.n) * (sparing_ ? 32 : 2);
+    if (back && steps_wasted_ * price > orbit.steps()) {
         anchor_.weigh(orbit);
         return {};
     }

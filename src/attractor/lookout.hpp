@@ -41,6 +41,11 @@ public:
     /// At `wake_at`. If the window is over, its tallies must have been added.
     void wake(orbit::Orbit& orbit);
 
+    /// Fixed steps cost several times less when nothing is looked for. While `sparing`, the anchor
+    /// is therefore down only at the start of a long window, and the lookout then rests.
+    void spare(bool sparing) { sparing_ = sparing; }
+    [[nodiscard]] bool rests() const { return rests_; }
+
     /// A return that is worth following up.
     std::optional<Return> sight(orbit::Orbit& orbit, const orbit::Call& call);
     /// Tells that following it up took `steps` and found nothing that attracts.
@@ -54,6 +59,9 @@ private:
 
     Anchor anchor_;
     bool can_repeat_;
+    bool sparing_ = false;
+    bool rests_next_ = false;
+    bool rests_ = false;
     Scales scales_;
     std::vector<Range> window_;
     solve::Vector last_high_; ///< each variable's greatest magnitude in the window before

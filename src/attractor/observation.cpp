@@ -60,6 +60,13 @@ void Observation::note(orbit::Orbit& orbit, const orbit::Call& call) {
     }
 }
 
+bool Observation::plainly_chaotic() const {
+    double growth = 0;
+    for (const Block& block : blocks_)
+        growth += block.growth.empty() ? 0 : block.growth[0];
+    return growth > std::log(steps_ + 1) + 3;
+}
+
 void Observation::close_block(orbit::Orbit& orbit) {
     solve::Vector& growth = open_.growth;
     orbit.take_growth(growth);
@@ -72,6 +79,15 @@ void Observation::close_block(orbit::Orbit& orbit) {
         swings_.add(orbit.value(inquiry_.observed));
     steps_ = orbit.steps() - first_step_;
     blocks_.push_back(std::exchange(open_, open_block(orbit)));
+    // Each block's exact range serves to tell a torus from a slow drift. Chaos needs only the
+    // whole.
+    if (plainly_chaotic()) {
+        open_.passage.known_before.resize(orbit.slots.n);
+        for (const Block& block : blocks_)
+            for (std::size_t i = 0; i < orbit.slots.n; ++i)
+                open_.passage.known_before[i].include(block.passage.range[i]);
+        open_.passage.watch(orbit, followed());
+    }
 }
 
 solve::Vector Observation::peaks() const {

@@ -40,6 +40,7 @@ public:
 
 private:
     [[nodiscard]] std::optional<std::size_t> followed() const;
+    [[nodiscard]] bool plainly_chaotic() const;
     Block open_block(orbit::Orbit& orbit);
 
     const Inquiry& inquiry_;

@@ -22,7 +22,10 @@ std::optional<double> Passage::note_turns(orbit::Orbit& orbit,
 
 void Passage::watch(orbit::Orbit& orbit, std::optional<std::size_t> followed) const {
     for (std::size_t i = 0; i < range.size(); ++i) {
-        const Range known = i == followed ? Range{} : range[i];
+        Range known = range[i];
+        if (!known_before.empty())
+            known.include(known_before[i]);
+        known = i == followed ? Range{} : known;
         orbit.watch_turns(i, known.low, known.high);
     }
 }

@@ -17,6 +17,8 @@ struct Passage {
     void add(std::size_t i, const orbit::Tally& tally);
 
     std::vector<Range> range;
+    /// If not empty, turns inside these ranges are passed over too.
+    std::vector<Range> known_before;
     solve::Vector integral;
 };
 

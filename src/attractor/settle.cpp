@@ -65,9 +65,13 @@ void Settler::renew_frame(std::size_t vectors) {
 }
 
 orbit::Task<std::optional<Fate>> Settler::cruise(orbit::Mode mode, double goal) {
+    const bool may_sprint = !mode.watch && dynamics_.is_flow() && dynamics_.stepping().fixed();
+    const double last_sprint = goal - (orbit::Mode::sprint_steps + 1) * dynamics_.stepping().step;
+    lookout_.spare(may_sprint);
     while (helm_->time() < goal) {
+        mode.sprint = may_sprint && lookout_.rests() && helm_->time() < last_sprint;
         helm_->aim(
-            std::min(goal, lookout_.anchor().next_strobe()),
+            std::min(mode.sprint ? last_sprint : goal, lookout_.anchor().next_strobe()),
             std::min(lookout_.wake_at(), observation_ ? observation_->wake_at(*helm_) : HUGE_VAL));
         const orbit::Call call = co_await helm_.sail(mode);
         if (call.diverged || call.stalled)

@@ -47,7 +47,7 @@ public:
         : dynamics_(dynamics), course_(course), scales_(course.scales), n_(dynamics.dimension()),
           drifts_(drifts_along(dynamics)), noise_(noise_of(dynamics)), dying_(n_) {}
 
-    orbit::Task<Shot> run(orbit::Helm& helm, solve::Vector start, double time);
+    orbit::Task<Shot> run(orbit::Helm& helm, solve::Vector start, double time, bool closed_before);
 
 private:
     void measure(const Lap& lap);
@@ -215,13 +215,16 @@ Fate Search::fate_of(const Lap& lap, double time) const {
     return fate;
 }
 
-orbit::Task<Shot> Search::run(orbit::Helm& helm, solve::Vector start, double time) {
+orbit::Task<Shot> Search::run(orbit::Helm& helm, solve::Vector start, double time,
+                              bool closed_before) {
     const double start_time = course_.snapshot[helm->slots.time];
     Shot shot;
     std::optional<Lap> lap;
     bool on_it = false;
     for (int count = 0;; ++count) {
-        lap = co_await run_lap(helm, course_, start, time);
+        // A first lap is seldom the last, unless it is part of one that has closed.
+        const bool detailed = count > 0 || closed_before;
+        lap = co_await run_lap(helm, course_, start, time, detailed);
         if (!lap || stability_of(*lap) == Stability::unknown)
             co_return shot;
         const double last_gap = gap_;
@@ -241,7 +244,7 @@ orbit::Task<Shot> Search::run(orbit::Helm& helm, solve::Vector start, double tim
         const double worst_error = error_ * std::max(1.0, lap->amplification / 3);
         const bool closed = stuck ? gap_ <= 30 * noise_ && error_ <= 1e-3
                                   : gap_ <= noise_ && (worst_error <= noise_ || !stable);
-        if ((closed || (on_it && !stable)) && !dying_unchecked)
+        if ((closed || (on_it && !stable)) && detailed && !dying_unchecked)
             break;
         if (!on_it && (!stable || stuck))
             co_return shot;
@@ -264,7 +267,7 @@ orbit::Task<Shot> Search::run(orbit::Helm& helm, solve::Vector start, double tim
     if (lap->shortcut) {
         Search shorter(dynamics_, course_);
         const double part = time / std::round(time / lap->shortcut->elapsed);
-        Shot inner = co_await shorter.run(helm, lap->start, part);
+        Shot inner = co_await shorter.run(helm, lap->start, part, true);
         if (inner.cycle && (!stable || inner.cycle->stability == Stability::stable))
             shot.cycle = std::move(inner.cycle);
         if (shot.cycle || lap->shortcut->distance < 100 * (noise_ + (stable ? error_ : 0)))
@@ -281,7 +284,7 @@ orbit::Task<Shot> shoot(orbit::Helm& helm, const Inquiry& inquiry, const Scales&
     solve::Vector start = helm->state();
     Shot shot;
     if (helm->slots.n > 1 || !drifts_along(helm->dynamics()))
-        shot = co_await search.run(helm, start, time);
+        shot = co_await search.run(helm, start, time, false);
     helm->restore(course.snapshot);
     shot.steps = course.steps;
     co_return shot;

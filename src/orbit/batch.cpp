@@ -5,9 +5,11 @@
 namespace trophic::orbit {
 namespace {
 
-/// Two vectors side by side hide the latency of each other's chain of stages.
-std::size_t lanes_for(const Dynamics& dynamics) {
-    return codegen::vector_width() * (is_large(dynamics) ? 1 : 2);
+/// Vectors side by side hide the latency of each other's chain of stages. A sprint has the
+/// shortest stages, and takes as many as the 32 registers of the widest vectors hold.
+std::size_t lanes_for(const Dynamics& dynamics, Mode mode) {
+    const std::size_t width = codegen::vector_width();
+    return width * (is_large(dynamics) ? 1 : (mode.sprint && width == 8 ? 4 : 2));
 }
 
 } // namespace
@@ -15,14 +17,16 @@ std::size_t lanes_for(const Dynamics& dynamics) {
 Batch::Batch(const Dynamics& dynamics, const Slots& slots, Mode mode, bool stiff, bool lone,
              const Batch* sibling)
     : dynamics_(dynamics), slots_(slots), mode_(mode),
-      lanes_(stiff || lone ? 1 : lanes_for(dynamics)), pilots_(lanes_),
-      interpolator_(sibling != nullptr ? sibling->interpolator_
-                                       : std::make_shared<std::optional<codegen::Routine>>()) {
+      lanes_(stiff || lone ? 1 : lanes_for(dynamics, mode)), pilots_(lanes_),
+      interpolator_(sibling != nullptr && sibling->lanes_ == lanes_
+                        ? sibling->interpolator_
+                        : std::make_shared<std::optional<codegen::Routine>>()) {
     const std::size_t vectors = mode.tangents.value_or(0);
     const std::size_t stages =
         dynamics.is_flow() ? tableau_of(dynamics.stepping().method).stages : 1;
     const std::size_t entries = dynamics.jacobian().size();
-    const std::size_t step_cost = stages * (entries + slots.n) * (vectors + 1);
+    const std::size_t step_cost =
+        stages * (entries + slots.n) * (vectors + 1) * (mode.sprint ? Mode::sprint_steps / 8 : 1);
     const std::size_t controlled = std::min(vectors, slots.n - 1);
     counts_ = {static_cast<std::int64_t>(std::clamp<std::size_t>(20000 / step_cost, 1, 256)),
                static_cast<std::int64_t>(vectors), static_cast<std::int64_t>(controlled)};

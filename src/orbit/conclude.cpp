@@ -14,7 +14,7 @@ Mask Kernel::turns(const Trial& trial) const {
     return any_variable([&](Index i) {
         const Lanes before = get(slots_.rate + i);
         const Lanes after = trial.rows.load(trial_.rate + i);
-        const Lanes reach = turn_reach * trial.step * (abs(before) + abs(after));
+        const Lanes reach = turn_reach * trial.step * min(abs(before), abs(after));
         const Lanes first = get(slots_.state + i);
         const Lanes last = trial.rows.load(i);
         const Mask rose = before > Lanes(0);
@@ -121,7 +121,8 @@ Mask Kernel::conclude(const Trial& trial) {
         return (!(abs(x) <= get(slots_.ceiling + i))) |
                ((alive > Lanes(0)) & (alive < Orbit::lift_below));
     });
-    const Lanes steps = get(slots_.steps) + select(accepted, 1, 0);
+    const Lanes steps =
+        get(slots_.steps) + select(accepted, mode_.sprint ? Mode::sprint_steps : 1, 0);
     batch_.store(slots_.steps, steps);
     update(slots_.time, accepted, trial.time);
 

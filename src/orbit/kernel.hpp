@@ -11,8 +11,9 @@ using codegen::Lanes;
 using codegen::Mask;
 using codegen::Memory;
 
-/// A turn inside a step passes its ends by at most this share of step * (|rate| + |next rate|).
-constexpr double turn_reach = 0.5;
+/// A turn inside a step passes its ends by at most this share of the step times the lesser of the
+/// rates there. For a parabola it is a quarter.
+constexpr double turn_reach = 0.6;
 
 /// Tangent vectors get this many times the tolerance of the state: an exponent is an average, and
 /// is wanted to fewer digits.
@@ -74,6 +75,7 @@ private:
     // step.cpp
     Trial try_map_step();
     Trial try_flow_step();
+    Trial sprint();
     Lanes carry_frame(Lanes step);
     Lanes error_of(Memory rates, Lanes step, const std::function<Lanes(Index)>& allowed) const;
 

@@ -201,7 +201,8 @@ std::optional<double> Orbit::turn(std::size_t i) {
     const double after = self[slots.rate + i];
     if ((before > 0) == (after > 0))
         return {};
-    const double reach = turn_reach * self[slots.last_step] * (std::abs(before) + std::abs(after));
+    const double reach =
+        turn_reach * self[slots.last_step] * std::min(std::abs(before), std::abs(after));
     const auto [low, high] = std::minmax({self[slots.previous + i], self[slots.state + i]});
     if (before > 0 ? high + reach <= self[slots.known_high + i]
                    : low - reach >= self[slots.known_low + i])

@@ -27,7 +27,8 @@ Lanes combine(const Tableau::Weights& weights, Memory rates, std::size_t n, Inde
 Index Kernel::advance() {
     const Memory calls = codegen::scratch(1);
     const Index tries = codegen::repeat_until([&](Index done) {
-        const Mask calling = conclude(dynamics_.is_flow() ? try_flow_step() : try_map_step());
+        const Mask calling = conclude(
+            mode_.sprint ? sprint() : (dynamics_.is_flow() ? try_flow_step() : try_map_step()));
         calls.store(0, select(calling, 1, 0));
         return any(calling) | (most_steps_ < done + 2);
     });
@@ -47,6 +48,37 @@ Kernel::Trial Kernel::try_map_step() {
                            workspace_.skip_rows(trial_.frame + j * n_));
         });
     return {1, time + 1, time < get(slots_.until), next};
+}
+
+Kernel::Trial Kernel::sprint() {
+    const Lanes time = get(slots_.time);
+    const Lanes step = get(slots_.step);
+    const Memory next = codegen::scratch(trial_.frame);
+    const Memory rates = codegen::scratch(method_.stages * n_);
+    const Memory stage = codegen::scratch(n_);
+    // The step goes into the weights, where it is multiplied once for all steps.
+    const auto advance_into = [&](Memory target, const Tableau::Weights& weights) {
+        each_variable([&](Index i) {
+            Lanes sum = next.load(i);
+            for (std::size_t s = 0; s < weights.size(); ++s)
+                if (weights[s] != 0)
+                    sum = sum + (weights[s] * step) * rates.load(s * n_ + i);
+            target.store(i, sum);
+        });
+    };
+    each_variable([&](Index i) { next.store(i, get(slots_.state + i)); });
+    codegen::for_range(0, Mode::sprint_steps, [&](Index taken) {
+        const Lanes now = time + codegen::spread(taken) * step;
+        evaluate(next, now, rates);
+        for (std::size_t s = 1; s < method_.stages; ++s) {
+            advance_into(stage, method_.a[s]);
+            evaluate(stage, now + method_.c[s] * step, rates.skip_rows(s * n_));
+        }
+        advance_into(next, method_.b());
+    });
+    const Lanes end = time + Mode::sprint_steps * step;
+    evaluate(next, end, next.skip_rows(trial_.rate));
+    return {end - time, end, time < get(slots_.until), next};
 }
 
 /// The square of a step's error in units of what is `allowed`, by Hairer's rule: the estimate of

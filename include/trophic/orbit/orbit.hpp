@@ -37,7 +37,7 @@ public:
     /// Below this magnitude a population is lifted.
     static constexpr double lift_below = 0x1p-500;
     /// `stretch` is handed to the pilot before its diagonal leaves 1/this to this.
-    static constexpr double stretch_bound = 1e40;
+    static constexpr double stretch_bound = 1e130;
 
     Orbit(const Dynamics& dynamics, const Slots& table, double* first, std::size_t stride = 1,
           Batch* batch = nullptr)

@@ -15,6 +15,10 @@ struct Mode {
     std::optional<std::size_t> tangents;
     /// Keeps the whole triangle of their stretch, not only its diagonal.
     bool triangle = false;
+    /// For a fixed step, and none of the above: does nothing but step, `sprint_steps` at a time,
+    /// and so passes `until` and `wake_at` by up to that many. The anchor must be weighed.
+    bool sprint = false;
+    static constexpr int sprint_steps = 128;
 
     bool operator==(const Mode&) const = default;
 };
