@@ -80,6 +80,19 @@ Span read_span(const input::Input& input) {
     return {transient.number, duration.number};
 }
 
+std::size_t read_exponents(input::Input& input, const std::string& key) {
+    const model::Source& source = input[key].source;
+    const std::size_t n = input.model().dimension();
+    if (model::lower_case(source.text) == "all")
+        return n;
+    const std::size_t count = input.count(source);
+    if (count > n)
+        throw model::InputError(source,
+                                fmt::format("a model of {0} variable{1} has only {0} exponent{1}",
+                                            n, n == 1 ? "" : "s"));
+    return count;
+}
+
 orbit::Dynamics read_dynamics(const input::Input& input, double tolerance) {
     orbit::Dynamics dynamics(model::System(input.model(), input.grid().symbols()),
                              read_stepping(input, tolerance));

@@ -3,11 +3,13 @@
 #include "trophic/analysis/basins/basins.hpp"
 #include "trophic/analysis/lattice/lattice.hpp"
 #include "trophic/analysis/sweep/sweep.hpp"
+#include "trophic/analysis/trajectory/trajectory.hpp"
 
 namespace trophic::cli {
 
 std::span<const analysis::Registration> analyses() {
     static const std::vector<analysis::Registration> all{
+        analysis::trajectory_registration(),
         analysis::sweep_registration(),
         analysis::basins_registration(),
         analysis::lattice_registration(),

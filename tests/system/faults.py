@@ -56,6 +56,18 @@ STUDIES = {
         stages = aggregate(h), taxis(h, p), taxis(a, h), react
         snapshot_every = 500
     """,
+    "trajectory": """
+        [model]
+        file = MODELS/lorenz.ini
+        [run]
+        analysis = trajectory
+        transient = 500
+        duration = 2500
+        [trajectory]
+        twin = 1e-8
+        section = z - 27
+        exponents = all
+    """,
 }
 # Makes the plane last for minutes.
 ENDLESS = ["--grid.h=linspace(2.5, 3.5, 400)", "--run.transient=0", "--run.duration=20000",

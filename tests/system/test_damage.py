@@ -14,6 +14,7 @@ SMALL = {
     "sweep": ["--grid.d=list(0, 0.1)", "--grid.h=linspace(2.5, 3.5, 3)"],
     "followed": ["--grid.d=linspace(0, 0.15, 4)", "--grid.h=list(3, 3.1)"],
     "lattice": ["--run.duration=20", "--lattice.rows=6", "--lattice.columns=7"],
+    "trajectory": ["--run.transient=0", "--run.duration=10", "--trajectory.sample_every=0.5"],
 }
 RESULT = Path("result.h5")
 
@@ -48,6 +49,19 @@ def test_damaged_points_are_computed_again(kind, places):
     assert (summary()["status"], summary()["damaged"]) == ("partial", 3)
     assert trophic("export", RESULT).stdout.count("pending") == 3
     assert "3 of the stored points failed the checksum" in trophic("resume", RESULT, ranks=2).stderr
+    assert_same_bits(whole, datasets())
+
+
+@pytest.mark.parametrize(
+    "dataset, index",
+    [("y", (7,)), ("x_section", (2,)), ("distance", (20,)), ("checkpoint/orbit_ending", (0, 1))],
+)
+def test_a_damaged_trajectory_is_computed_again(dataset, index):
+    whole = small("trajectory")
+    flip_value(dataset, index)
+    found = summary()
+    assert (found["status"], found["damaged"]) == ("partial", 1)
+    assert "failed the checksum" in trophic("resume", RESULT).stderr
     assert_same_bits(whole, datasets())
 
 

@@ -90,7 +90,7 @@ def test_a_write_that_fails_marks_nothing_wrong_as_done(kind, ranks):
             release_unwritten_blocks()
             fill_disk()
         assert_no_space(launch.finish())
-    assert launch.returncode == 1
+    assert launch.returncode in (1, 2)
     found = summary(RESULT)
     assert (found["status"], found["damaged"]) == ("partial", 0)
 

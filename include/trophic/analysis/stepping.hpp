@@ -16,6 +16,9 @@ struct Span {
 /// Refuses a duration of zero, and a fraction of a map's step.
 Span read_span(const input::Input& input);
 
+/// How many Lyapunov exponents the setting `key` asks for: `all`, or a count.
+std::size_t read_exponents(input::Input& input, const std::string& key);
+
 /// The model with the grid's axes as its parameters. Refuses a `forcing_period` after which the
 /// equations do not repeat.
 orbit::Dynamics read_dynamics(const input::Input& input, double tolerance = 1e-8);

@@ -9,18 +9,6 @@ namespace {
 
 using model::InputError;
 
-std::size_t read_exponents(input::Input& input) {
-    const model::Source& source = input["sweep.exponents"].source;
-    const std::size_t n = input.model().dimension();
-    if (model::lower_case(source.text) == "all")
-        return n;
-    const std::size_t count = input.count(source);
-    if (count > n)
-        throw InputError(source, fmt::format("a model of {0} variable{1} has only {0} exponent{1}",
-                                             n, n == 1 ? "" : "s"));
-    return count;
-}
-
 std::size_t read_peaks(const input::Input& input) {
     constexpr std::size_t most = 100000;
     const input::Setting* peaks = input.find("sweep.peaks");
@@ -72,7 +60,7 @@ Question::Question(input::Input& input)
     const Span span = read_span(input);
     inquiry = {.transient = span.transient,
                .duration = span.duration,
-               .exponents = read_exponents(input),
+               .exponents = read_exponents(input, "sweep.exponents"),
                .peaks = read_peaks(input)};
     if (const input::Setting* observe = input.find("sweep.observe"))
         inquiry.observed = observe->count();

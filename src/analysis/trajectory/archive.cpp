@@ -1,0 +1,137 @@
+#include "archive.hpp"
+
+namespace trophic::analysis::trajectory {
+namespace {
+
+using store::Dataset;
+
+Dataset series(std::string name, std::string long_name, std::uint64_t length,
+               const std::string& scale = "time") {
+    return {std::move(name),
+            store::Type::float64,
+            {length},
+            {scale},
+            {{"long_name", std::move(long_name)}}};
+}
+
+std::vector<std::string> reserved_names(const Question& question) {
+    std::vector<std::string> names{"time"};
+    if (question.exponents > 0)
+        names.insert(names.end(), {"lyapunov", "exponent"});
+    if (question.twin)
+        names.emplace_back("distance");
+    if (question.section)
+        names.emplace_back("section_time");
+    return names;
+}
+
+/// How far a table's records are sound without a break.
+struct Reach {
+    std::uint64_t unbroken = 0;
+    std::uint64_t damaged = 0;
+};
+
+Reach reach_of(const store::RecordTable& table, const store::Reader& file) {
+    using State = store::RecordTable::State;
+    Reach reach;
+    table.scan(file, [&](std::uint64_t record, State state, std::span<const double>) {
+        reach.unbroken += record == reach.unbroken && state == State::done ? 1 : 0;
+        reach.damaged += state == State::damaged ? 1 : 0;
+    });
+    return reach;
+}
+
+} // namespace
+
+Track::Track(Role part, const Question& question, std::vector<Dataset> sample_fields)
+    : role(part), name(std::array{"orbit", "twin", "flow"}.at(static_cast<std::size_t>(part))),
+      fields(std::move(sample_fields)),
+      samples({question.schedule.count}, fields, "checkpoint/" + name + "_samples"),
+      ending({1}, {{"checkpoint/" + name + "_ending", store::Type::float64, {1, 2}}},
+             "checkpoint/" + name + "_ended"),
+      state_size(Tracer::state_size(question.variables.size(),
+                                    part == Role::main ? question.exponents : 0)),
+      slots({state_size}, 3, "checkpoint/" + name + "_state") {}
+
+Archive::Archive(const Question& question) : question_(question) {
+    const std::uint64_t count = question.schedule.count;
+    // The datasets keep their names; it is a variable that gives way.
+    store::RootNames root(reserved_names(question));
+    const auto each_variable = [&](const char* suffix, const char* meaning) {
+        std::vector<Dataset> fields;
+        for (const std::string& name : question.variables)
+            fields.push_back(series(root.claim(name + suffix), name + meaning, count));
+        return fields;
+    };
+    if (question.twin) {
+        std::vector<Dataset> fields = each_variable("_twin", " of the twin orbit");
+        fields.push_back(series("distance", "distance between the orbit and its twin", count));
+        tracks.emplace_back(Track::Role::twin, question, std::move(fields));
+    }
+    if (question.flow)
+        tracks.emplace_back(Track::Role::flow, question, each_variable("_flow", " of the flow"));
+    if (question.section)
+        for (const std::string& name : question.variables)
+            section_names.push_back(root.claim(name + "_section"));
+
+    std::vector<Dataset> fields = each_variable("", "");
+    fields.insert(fields.begin(),
+                  series("time", question.dynamics.is_flow() ? "time" : "step", count));
+    if (question.exponents > 0) {
+        fields.push_back(series("lyapunov", "running estimate of the Lyapunov exponents", count));
+        fields.back().shape.push_back(question.exponents);
+        fields.back().dimensions.emplace_back("exponent");
+    }
+    tracks.emplace(tracks.begin(), Track::Role::main, question, std::move(fields));
+}
+
+store::RecordTable Archive::crossings(std::uint64_t room) const {
+    const std::string scale = "section_time";
+    std::vector<Dataset> fields{series(scale, "time of crossing the section", room, scale)};
+    for (std::size_t i = 0; i < section_names.size(); ++i)
+        fields.push_back(
+            series(section_names[i], question_.variables[i] + " on the section", room, scale));
+    return {{room}, std::move(fields), "checkpoint/crossings"};
+}
+
+store::RecordTable Archive::crossings(const store::Reader& file) const {
+    return crossings(store::volume(file.shape("section_time")));
+}
+
+std::vector<Dataset> Archive::datasets(const store::Reader* stored) const {
+    constexpr std::uint64_t first_room = 1024;
+    std::vector<Dataset> all;
+    const auto add = [&](const std::vector<Dataset>& some) {
+        all.insert(all.end(), some.begin(), some.end());
+    };
+    if (question_.exponents > 0)
+        all.push_back(store::counting_scale("exponent", question_.exponents, 1));
+    for (const Track& track : tracks) {
+        add(track.samples.datasets());
+        add(track.ending.datasets());
+        add(track.slots.datasets());
+    }
+    if (question_.section)
+        add((stored != nullptr ? crossings(*stored) : crossings(first_room)).datasets());
+    return all;
+}
+
+Archive::Audit Archive::audit(const Track& track, const store::Reader& file) const {
+    const Reach samples = reach_of(track.samples, file);
+    const Reach ending = reach_of(track.ending, file);
+    Audit found{.samples = samples.unbroken,
+                .damaged = samples.damaged + ending.damaged,
+                .complete = samples.unbroken == track.samples.points() && ending.unbroken == 1};
+    if (track.role == Track::Role::main && question_.section) {
+        const store::RecordTable table = crossings(file);
+        const Reach reach = reach_of(table, file);
+        found.crossings = reach.unbroken;
+        found.damaged += reach.damaged;
+        found.complete = found.complete && reach.unbroken == table.points();
+    }
+    if (!found.complete)
+        found.samples = std::min(found.samples, track.samples.points() - 1);
+    return found;
+}
+
+} // namespace trophic::analysis::trajectory

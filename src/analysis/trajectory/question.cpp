@@ -1,0 +1,138 @@
+#include "question.hpp"
+
+#include "trophic/analysis/axes.hpp"
+
+#include <fmt/format.h>
+
+namespace trophic::analysis::trajectory {
+namespace {
+
+using model::InputError;
+
+constexpr double default_tolerance = 1e-11;
+
+std::optional<model::Expr> read_section(input::Input& input) {
+    const input::Setting* section = input.find("trajectory.section");
+    if (section == nullptr)
+        return {};
+    const model::Expr formula = input.model().resolve(input.names().formula(section->source));
+    if (formula.constant())
+        throw InputError(section->source, "this section is never crossed: it depends on no "
+                                          "variable, nor on t");
+    return formula;
+}
+
+orbit::Dynamics read_lone_dynamics(const input::Input& input) {
+    if (!input.grid().axes.empty())
+        throw InputError(input.grid().axes[0].source,
+                         "a trajectory is one orbit and takes no [grid]; a sweep has one for each "
+                         "point");
+    require_no_fields(input);
+    return read_dynamics(input, default_tolerance);
+}
+
+Schedule read_schedule(const input::Input& input) {
+    constexpr double default_intervals = 10000;
+    constexpr double most_samples = 1e12;
+    const auto [transient, duration] = read_span(input);
+    const bool flow = input.model().kind == model::Kind::flow;
+    const input::Setting* given = input.find("trajectory.sample_every");
+    const model::Source& source = (given != nullptr ? *given : input["run.duration"]).source;
+    const double every = given != nullptr ? given->number : flow ? duration / default_intervals : 1;
+    if (!flow && every != std::floor(every))
+        throw InputError(source, "a map is sampled after a whole number of steps");
+    // A duration that is a whole number of intervals but for rounding is sampled at its very end.
+    const double ratio = duration / every;
+    const bool fits = std::abs(ratio - std::round(ratio)) <= (flow ? 1e-13 * ratio : 0);
+    const double intervals = fits ? std::round(ratio) : std::floor(ratio);
+    if (intervals < 1)
+        throw InputError(source,
+                         fmt::format("sample_every is longer than the duration, {}", duration));
+    if ((transient + duration) / every > most_samples && (flow || intervals > most_samples))
+        throw InputError(source, fmt::format("samples {:g} apart are too close for a run to {:g}; "
+                                             "raise [trajectory] sample_every",
+                                             every, transient + duration));
+    return {transient, every, transient + (fits ? duration : intervals * every),
+            static_cast<std::uint64_t>(intervals) + 1};
+}
+
+/// The flow that an input with `euler_step` would be without it.
+orbit::Dynamics read_flow(const input::Input& input) {
+    input::Document document;
+    for (const input::Entry& entry : input.document().entries())
+        if (entry.section != "model" || entry.name != "euler_step")
+            document.set(entry);
+    const orbit::Stepping stepping = read_stepping(input, default_tolerance);
+    if (stepping.fixed())
+        static_cast<void>(input["solver.step"]);
+    return {model::System(input::Names(document).model(), {}), stepping};
+}
+
+} // namespace
+
+Question::Question(input::Input& input)
+    : variables(input.model().variable_names()), section(read_section(input)),
+      dynamics(read_lone_dynamics(input)), schedule(read_schedule(input)),
+      exponents(read_exponents(input, "trajectory.exponents")),
+      iterates(input["trajectory.iterates"].count()), box(input.box()[0]) {
+    constexpr std::size_t most_iterates = 16;
+    if (iterates < 1 || iterates > most_iterates)
+        throw InputError(input["trajectory.iterates"].source,
+                         fmt::format("iterates must be from 1 to {}", most_iterates));
+    if (section)
+        section_text = input["trajectory.section"].source.text;
+    if (const input::Setting* given = input.find("trajectory.twin"))
+        twin = given->number;
+    if (const input::Setting* given = input.find("trajectory.observe"))
+        observed = given->count();
+    if (const input::Setting* step = input.find("model.euler_step")) {
+        euler_step = input.number(step->source);
+        if (euler_step <= 0)
+            throw InputError(step->source, "euler_step must be above 0");
+        flow.emplace(read_flow(input));
+    }
+}
+
+Course Question::main_course() const {
+    return {dynamics, dynamics.point({}), 0, schedule, exponents, section};
+}
+
+Course Question::twin_course(std::span<const double> first_sample) const {
+    Course course{dynamics, dynamics.point({}), schedule.first, schedule};
+    // Away from zero, so that a population keeps its sign.
+    const double offset = *twin / std::sqrt(static_cast<double>(variables.size()));
+    for (std::size_t i = 0; i < variables.size(); ++i)
+        course.start.state[i] = first_sample[i] + (first_sample[i] < 0 ? -offset : offset);
+    return course;
+}
+
+Course Question::flow_course() const {
+    const double h = euler_step;
+    return {*flow,
+            flow->point({}),
+            0,
+            {h * schedule.first, h * schedule.every, h * schedule.last, schedule.count}};
+}
+
+std::vector<input::Key> keys() {
+    using Type = input::Key::Type;
+    // clang-format off
+    return {
+        {"trajectory", "sample_every", Type::positive, "",
+         "The time (for a map, steps) between samples. By default a ten-thousandth of `duration`, "
+         "and every step of a map."},
+        {"trajectory", "twin", Type::positive, "",
+         "Starts a second orbit this far from the first, once `transient` is over."},
+        {"trajectory", "section", Type::text, "",
+         "An expression whose upward zeros are recorded: a Poincare section."},
+        {"trajectory", "exponents", Type::text, "1",
+         "How many Lyapunov exponents to estimate along the way: `all`, or a count."},
+        {"trajectory", "observe", Type::variable, "",
+         "The variable whose return map is drawn. By default the first."},
+        {"trajectory", "iterates", Type::count, "2",
+         "Which iterate of a map of one variable is drawn beside its cobweb; 1 for none."},
+    };
+    // clang-format on
+}
+
+} // namespace trophic::analysis::trajectory

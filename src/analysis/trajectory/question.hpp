@@ -1,0 +1,57 @@
+#pragma once
+
+#include "trophic/analysis/stepping.hpp"
+
+namespace trophic::analysis::trajectory {
+
+/// The times of the samples.
+struct Schedule {
+    double first = 0;
+    double every = 1;
+    double last = 0;
+    std::uint64_t count = 1;
+
+    [[nodiscard]] double time(std::uint64_t sample) const {
+        return sample + 1 == count ? last : first + static_cast<double>(sample) * every;
+    }
+};
+
+/// One orbit to trace.
+struct Course {
+    const orbit::Dynamics& dynamics;
+    orbit::Dynamics::Point start;
+    double start_time = 0;
+    Schedule schedule;
+    std::size_t exponents = 0;
+    std::optional<model::Expr> section;
+};
+
+/// A checked input with `analysis = trajectory`.
+struct Question {
+    explicit Question(input::Input& input);
+
+    [[nodiscard]] Course main_course() const;
+    /// `first_sample` is the main orbit's, beside which the twin starts.
+    [[nodiscard]] Course twin_course(std::span<const double> first_sample) const;
+    /// The flow of an Euler map, sampled at the times that the map's steps stand for.
+    [[nodiscard]] Course flow_course() const;
+
+    std::vector<std::string> variables;
+    std::optional<model::Expr> section;
+    std::string section_text;
+    orbit::Dynamics dynamics;
+    Schedule schedule;
+    std::size_t exponents;
+    std::optional<double> twin;
+    std::optional<orbit::Dynamics> flow;
+    double euler_step = 0;
+
+    // For the picture alone.
+    std::size_t observed = 0;
+    std::size_t iterates;
+    std::optional<input::Interval> box; ///< of the first variable
+};
+
+std::vector<input::Key> keys();
+
+} // namespace trophic::analysis::trajectory

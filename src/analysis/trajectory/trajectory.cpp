@@ -1,0 +1,77 @@
+#include "trophic/analysis/trajectory/trajectory.hpp"
+
+#include "recorder.hpp"
+#include "report.hpp"
+
+#include <nlohmann/json.hpp>
+
+namespace trophic::analysis {
+namespace trajectory {
+namespace {
+
+/// The time that a course would take, from its beginning.
+survey::Forecast forecast(const Course& course) {
+    constexpr double patience = 0.5;
+    Tracer tracer(course, {});
+    tracer.trace(0); // compiles
+    const double begun_at = tracer.time();
+    const cluster::Stopwatch clock;
+    while (tracer.place().ending == Ending::pending && clock.seconds() < patience) {
+        tracer.samples.clear();
+        tracer.crossings.clear();
+        tracer.trace(patience / 10);
+    }
+    const double share = (tracer.time() - begun_at) / (course.schedule.last - begun_at);
+    return {clock.seconds() / (tracer.place().ending == Ending::pending && share > 0 ? share : 1)};
+}
+
+class Trajectory final : public Analysis {
+public:
+    Trajectory(input::Input& input, const store::Reader* stored)
+        : question_(input), archive_(question_), datasets_(archive_.datasets(stored)) {}
+
+    [[nodiscard]] std::vector<store::Dataset> datasets() const override { return datasets_; }
+
+    [[nodiscard]] Estimate estimate() const override {
+        constexpr double buffers = 25e6;
+        Estimate estimate{forecast(question_.main_course()), buffers};
+        estimate.time.seconds *= question_.twin ? 2 : 1;
+        if (question_.flow)
+            estimate.time.seconds += forecast(question_.flow_course()).seconds;
+        return estimate;
+    }
+
+    cluster::Outcome compute(survey::Session& session) const override {
+        return record(question_, archive_, session);
+    }
+
+    [[nodiscard]] Json summarise(const store::Reader& file) const override {
+        return trajectory::summarise(question_, archive_, file);
+    }
+    [[nodiscard]] Json annotate(const store::Reader& file) const override {
+        return trajectory::annotate(question_, archive_, file);
+    }
+    [[nodiscard]] std::string describe(const Json& summary) const override {
+        return trajectory::describe(summary);
+    }
+    void export_csv(const store::Reader& file, Csv& csv) const override {
+        trajectory::export_csv(question_, archive_, file, csv);
+    }
+
+private:
+    Question question_;
+    Archive archive_;
+    std::vector<store::Dataset> datasets_;
+};
+
+} // namespace
+} // namespace trajectory
+
+Registration trajectory_registration() {
+    return {"trajectory", trajectory::keys(),
+            [](input::Input& input, const store::Reader* stored) -> std::unique_ptr<Analysis> {
+                return std::make_unique<trajectory::Trajectory>(input, stored);
+            }};
+}
+
+} // namespace trophic::analysis
