@@ -1,0 +1,59 @@
+"""Files of format 1 must always open and resume. They are never to be written anew: each holds its
+input in input/text, and none is chaotic, so any processor reaches the same answer."""
+
+import shutil
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from driver import DATA, datasets, summary, trophic
+
+
+def check_sweep(found):
+    """The logistic map's fixed point, and its cycle of period 2."""
+    r = found["r"]
+    multipliers = np.where(r < 3, abs(2 - r), np.sqrt(abs(4 + 2 * r - r**2)))
+    assert_allclose(found["lyapunov"][:, 0], np.log(multipliers), rtol=1e-8)
+    assert list(found["regime"]) == [1, 1, 1, 1, 2, 2]
+
+
+def check_followed(found):
+    """x' = m + x - x^3 keeps to its branch up to a fold, at m = 0.385 or its opposite."""
+    x = found["x_mean"]
+    assert_allclose(x**3 - x, [found["m"]] * 2, atol=1e-8)
+    assert np.sign(x).tolist() == [[-1, -1, -1, -1, -1, 1], [-1, 1, 1, 1, 1, 1]]
+
+
+def check_lattice(found):
+    """Diffusion on a torus, then Beverton and Holt's map with a raster for its capacity."""
+    u, capacity = found["u"][0], 1 + np.add.outer(range(4), range(5))
+    for _ in range(20):
+        u = 0.8 * u + 0.05 * sum(np.roll(u, way, axis) for way in (1, -1) for axis in (0, 1))
+        u = 1.1 * u / (1 + u / capacity)
+    assert_allclose(found["u"][-1], u, rtol=1e-12)
+
+
+def check_trajectory(found):
+    """A harmonic oscillator."""
+    assert_allclose(found["x"], np.cos(np.arange(41)), atol=1e-8)
+    assert_allclose(found["distance"], 1e-4, rtol=1e-4)
+    assert_allclose(found["lyapunov"][1:], 0, atol=1e-8)
+    assert_allclose(found["section_time"], np.arange(np.pi / 6, 40, 2 * np.pi), atol=1e-8)
+
+
+CHECKS = dict(
+    sweep=check_sweep, followed=check_followed, lattice=check_lattice, trajectory=check_trajectory
+)
+
+
+@pytest.mark.parametrize("status", ["complete", "partial"])
+@pytest.mark.parametrize("kind", CHECKS)
+def test_a_file_of_format_1_opens_and_resumes(kind, status):
+    shutil.copyfile(DATA / "format-1" / f"{kind}-{status}.h5", "result.h5")
+    found = summary()
+    assert (found["status"], found["damaged"]) == (status, 0) and found["done"] > 0
+    assert ("pending" in trophic("export", "result.h5").stdout) == (status == "partial")
+    done = trophic("resume", "result.h5")
+    assert "complete" in done.stdout and "checksum" not in done.stderr
+    CHECKS[kind](datasets())
