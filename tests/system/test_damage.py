@@ -46,7 +46,8 @@ def test_damaged_points_are_computed_again(kind, places):
     whole = small(kind)
     for dataset, index in places.items():
         flip_value(dataset, index)
-    assert (summary()["status"], summary()["damaged"]) == ("partial", 3)
+    found = summary()
+    assert (found["status"], found["damaged"]) == ("partial", 3)
     assert trophic("export", RESULT).stdout.count("pending") == 3
     assert "3 of the stored points failed the checksum" in trophic("resume", RESULT, ranks=2).stderr
     assert_same_bits(whole, datasets())

@@ -35,17 +35,15 @@ def fill_disk():
             filler.write(bytes(1 << 20))
 
 
-def release_unwritten_blocks():
-    """Makes the file as it would be on a file system that cannot reserve space."""
+def release_unwritten_blocks(dataset):
+    """Makes the longest pending stretch a hole, as on a file system that cannot reserve space."""
     with h5py.File(RESULT, "r") as file:
-        reals = [item for item in file.values() if getattr(item, "dtype", None) == float]
-        for item in reals:
-            pending = np.isnan(item[()]).reshape(len(item) if item.ndim else 1, -1).all(axis=1)
-            length = item.nbytes // pending.size * int(np.cumprod(pending[::-1]).sum())
-            if length > 0:
-                offset = item.id.get_offset() + item.nbytes - length
-                hole = ["--punch-hole", f"--offset={offset}", f"--length={length}"]
-                subprocess.run(["fallocate", *hole, RESULT], check=True)
+        offset, values = file[dataset].id.get_offset(), file[dataset][()].ravel()
+    stored = np.concatenate([[-1], np.flatnonzero(~np.isnan(values)), [values.size]])
+    gap = np.argmax(np.diff(stored))
+    first, last = stored[gap] + 1, stored[gap + 1]
+    hole = ["--punch-hole", f"--offset={offset + 8 * first}", f"--length={8 * (last - first)}"]
+    subprocess.run(["fallocate", *hole, RESULT], check=True)
 
 
 def assert_no_space(told):
@@ -82,12 +80,11 @@ def test_a_run_has_its_space_from_the_start():
 
 @pytest.mark.parametrize("kind, ranks", EVERY_CASE if LONG else [("sweep", 4), ("lattice", 2)])
 def test_a_write_that_fails_marks_nothing_wrong_as_done(kind, ranks):
-    flags = ["--sweep.peaks=20"] if kind in ("sweep", "followed") else []
-    whole = run(STUDIES[kind], *flags, output="whole.h5")
-    words = ["run", "input.ini", "-o", RESULT, ALWAYS, *flags]
+    whole = run(STUDIES[kind], output="whole.h5")
+    words = ["run", "input.ini", "-o", RESULT, ALWAYS]
     with Launch(*words, ranks=ranks, result=RESULT) as launch:
         with frozen(launch.await_checkpoint().ranks()):
-            release_unwritten_blocks()
+            release_unwritten_blocks(dict(lattice="h", trajectory="x_twin").get(kind, "lyapunov"))
             fill_disk()
         assert_no_space(launch.finish())
     assert launch.returncode in (1, 2)

@@ -81,6 +81,9 @@ def test_jobs_that_meet_their_time_limit_requeue_and_end_with_the_same_result(sl
             slurm("scontrol", "update", f"job={job}", f"TimeLimit={minutes}")
         assert len(ranks) == 5
         wait_for(lambda: all(map(is_warned, ranks)), pause=0.5)
+        # With these limits a second start would soon be warned too.
+        for job in jobs:
+            slurm("scontrol", "update", f"job={job}", "TimeLimit=60")
     for job, (result, whole) in zip(jobs, wholes.items()):
         end = await_end(slurm, job)
         log = Path(end["StdOut"]).read_text()

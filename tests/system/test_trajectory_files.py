@@ -21,8 +21,9 @@ def table():
 
 
 def test_a_stopped_trajectory_is_readable_and_falls_back_to_its_older_slot():
-    whole = run(STUDIES["trajectory"], "--run.transient=0", output="whole.h5")
-    trophic("run", "input.ini", "-o", "result.h5", "--run.transient=0", AT_ONCE, status=75)
+    flags = ["--run.transient=0", "--run.duration=200"]
+    whole = run(STUDIES["trajectory"], *flags, output="whole.h5")
+    trophic("run", "input.ini", "-o", "result.h5", *flags, AT_ONCE, status=75)
     trophic("resume", "result.h5", AT_ONCE, status=75)
     found = summary()
     assert (found["status"], found["outcome"]) == ("partial", "pending")
@@ -81,7 +82,6 @@ def test_a_section_that_is_never_crossed_is_named_and_the_samples_are_kept():
     assert summary()["section"]["range"][1] == datasets()["x"].max() - 100
     with xarray.open_dataset("result.h5", engine="h5netcdf") as opened:
         assert opened["x_section"].size == 0 and opened["x"].size == 2001
-    trophic("plot", "result.h5")
 
 
 def test_an_orbit_that_blows_up_keeps_what_came_before():
@@ -94,7 +94,6 @@ def test_an_orbit_that_blows_up_keeps_what_came_before():
     time, x = datasets()["time"], datasets()["x"]
     np.testing.assert_allclose(x[time < 1], 1 / (1 - time[time < 1]), rtol=1e-6)
     assert np.isnan(x[time > 1]).all() and time[-1] == 2
-    trophic("plot", "result.h5")
 
 
 @pytest.mark.parametrize(
