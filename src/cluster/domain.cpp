@@ -1,5 +1,7 @@
 #include "trophic/cluster/domain.hpp"
 
+#include "trophic/cluster/petsc.hpp"
+
 #include <fmt/format.h>
 #include <petscdmda.h>
 #include <petscsf.h>
@@ -9,28 +11,6 @@
 
 namespace trophic::cluster {
 namespace {
-
-void check_petsc(PetscErrorCode code) {
-    if (code == 0)
-        return;
-    const char* text = nullptr;
-    PetscErrorMessage(code, &text, nullptr);
-    throw std::runtime_error(fmt::format("PETSc: {}", text == nullptr ? "unknown error" : text));
-}
-
-/// Collective. PETSc would otherwise trap signals and read the user's ~/.petscrc.
-void start_petsc() {
-    PetscBool started = PETSC_FALSE;
-    check_petsc(PetscInitialized(&started));
-    if (started == PETSC_TRUE)
-        return;
-    static std::array<std::string, 3> words{"trophic", "-no_signal_handler", "-skip_petscrc"};
-    static std::array<char*, 4> list{words[0].data(), words[1].data(), words[2].data(), nullptr};
-    int count = words.size();
-    char** arguments = list.data();
-    check_petsc(PetscInitialize(&count, &arguments, nullptr, nullptr));
-    check_petsc(PetscPushErrorHandler(PetscReturnErrorHandler, nullptr));
-}
 
 std::int64_t divide_up(std::int64_t a, std::int64_t b) {
     return (a + b - 1) / b;
