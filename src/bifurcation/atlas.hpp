@@ -1,0 +1,73 @@
+#pragma once
+
+#include "normal_form.hpp"
+#include "tracer.hpp"
+
+#include <map>
+
+namespace trophic::bifurcation {
+
+/// A diagram in the making, with the memory that keeps each branch and point from coming twice.
+class Atlas {
+public:
+    /// Curves can coincide only if they are of one family.
+    struct Family {
+        std::vector<std::size_t> absent;
+        bool cycles = false;
+        std::size_t steps = 0; ///< in a map's cycle
+        std::optional<Bifurcation> locus;
+        std::optional<std::size_t> invader;
+
+        auto operator<=>(const Family&) const = default;
+    };
+
+    explicit Atlas(const Domain& domain) : domain_(domain) {}
+
+    /// Whether a settled node is within the limits, on no branch so far, and there is room for it.
+    bool wants(const Family& family, const Curve& curve, const Node& node);
+    /// Takes the path's points and trail, and returns the branch's index.
+    std::size_t add(const Family& family, Path& path);
+    /// Returns the point's index, unless it is known already.
+    std::optional<std::size_t> add(SpecialPoint point);
+
+    Diagram diagram;
+
+private:
+    [[nodiscard]] bool coincide(const Solution& a, const Solution& b) const;
+    [[nodiscard]] std::optional<std::size_t> rough_at(const Solution& end,
+                                                      const Solution& inner) const;
+
+    const Domain& domain_;
+    std::map<Family, Trail> trails_;
+};
+
+/// What the explorers work with.
+struct Expedition {
+    const Domain& domain;
+    const Request& request;
+    Tracer& tracer;
+    HigherDerivatives& higher;
+    Atlas& atlas;
+};
+
+/// A bifurcation of an equilibrium, with what is needed to go on from it.
+struct Landmark {
+    std::size_t index; ///< among the special points
+    SpecialPoint point;
+    Face face;
+    Complex eigenvalue;
+    std::optional<std::size_t> invader;
+};
+
+/// Traces the equilibria along parameter `free`, with the other one as in `parameters`.
+std::vector<Landmark> explore_equilibria(const Expedition& expedition, const Vector& parameters,
+                                         std::size_t free, bool thorough);
+/// Traces the cycles along the first parameter: those born at `landmarks`, and those simulated.
+void explore_cycles(const Expedition& expedition, std::span<const Landmark> landmarks);
+/// Traces the bifurcations in both parameters: `landmarks`, and those on other lines.
+void explore_loci(const Expedition& expedition, std::span<const Landmark> landmarks);
+
+/// The `k`-th of `count` values across a range, none of them round, where a model may be singular.
+double level(const Range& range, std::size_t k, std::size_t count);
+
+} // namespace trophic::bifurcation

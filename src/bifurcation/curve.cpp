@@ -1,0 +1,51 @@
+#include "curve.hpp"
+
+#include <algorithm>
+
+namespace trophic::bifurcation {
+namespace {
+
+std::size_t nearest_to_neutral(const Spectrum& spectrum) {
+    std::size_t best = 0;
+    for (std::size_t k = 1; k < spectrum.values.size(); ++k)
+        if (std::abs(spectrum.growth(k)) < std::abs(spectrum.growth(best)))
+            best = k;
+    return best;
+}
+
+} // namespace
+
+Complex Node::critical() const {
+    return spectrum.values[nearest_to_neutral(spectrum)];
+}
+
+double Node::least_growth() const {
+    return std::abs(spectrum.growth(nearest_to_neutral(spectrum)));
+}
+
+double Domain::state_weight(std::size_t i, double x) const {
+    const double outside = std::max(box[i].low - x, x - box[i].high);
+    return 1 / (box[i].width() + 4 * std::max(outside, 0.0));
+}
+
+double Domain::parameter_weight(std::size_t k, double p) const {
+    // A range over several decades is walked in proportion to the parameter.
+    const Range& range = ranges[k];
+    return 1 /
+           (range.low > 0 ? std::min(range.width(), 10 * std::max(p, range.low)) : range.width());
+}
+
+void Domain::add_range_limits(Node& node, std::size_t k, double p) const {
+    const Range& range = ranges[k];
+    node.limits.push_back({(p - range.low) / range.width(), Ending::range});
+    node.limits.push_back({(range.high - p) / range.width(), Ending::range});
+}
+
+double Domain::tidy(std::size_t k, double p) const {
+    for (const double end : {ranges[k].low, ranges[k].high})
+        if (std::abs(p - end) * parameter_weight(k, p) < 1e-11)
+            return end;
+    return std::abs(p) * parameter_weight(k, p) < 1e-14 ? 0 : p;
+}
+
+} // namespace trophic::bifurcation

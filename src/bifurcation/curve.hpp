@@ -1,0 +1,103 @@
+#pragma once
+
+#include "trophic/bifurcation/diagram.hpp"
+#include "trophic/solve/chain.hpp"
+
+namespace trophic::bifurcation {
+
+/// A point of a curve.
+struct Node {
+    Vector u; ///< the unknowns, with the free parameters last
+    Vector tangent;
+    Vector mesh; ///< of a cycle; see `Loop`
+
+    // What the tracer adds.
+    double along = 0;               ///< the distance from the start of the step
+    solve::Determinant orientation; ///< of the Jacobian bordered by the step's direction
+
+    // What `Curve::examine` adds.
+    /// Continuous functions whose zeros are special points, and the size of their error.
+    Vector tests;
+    double noise = 0;
+    /// The curve ends where a `room` turns negative.
+    struct Limit {
+        double room;
+        Ending reason;
+    };
+    std::vector<Limit> limits;
+    /// The distance to solutions of a simpler kind, which a step must not reach.
+    double clearance = INFINITY;
+    Spectrum spectrum;
+    double trivial_multiplier = NAN;
+    /// How many intervals each one of the mesh ought to be.
+    Vector loads;
+
+    /// The eigenvalue or multiplier that is nearest to neutral.
+    [[nodiscard]] Complex critical() const;
+    [[nodiscard]] double least_growth() const;
+};
+
+/// Where curves live.
+struct Domain {
+    /// A variable this many widths of the box from zero counts as unbounded.
+    static constexpr double far = 1e4;
+
+    Field& field;
+    Box box;
+    std::vector<Range> ranges;
+
+    [[nodiscard]] bool stays_positive(std::size_t i) const {
+        return field.is_population(i) && box[i].low >= 0;
+    }
+    /// The reciprocals of what is a large change in a variable, and in a parameter.
+    [[nodiscard]] double state_weight(std::size_t i, double x) const;
+    [[nodiscard]] double parameter_weight(std::size_t k, double p) const;
+    void add_range_limits(Node& node, std::size_t k, double p) const;
+    /// `p`, or else 0 or the end of the range if rounding is all that parts them.
+    [[nodiscard]] double tidy(std::size_t k, double p) const;
+};
+
+/// The solutions of N equations in N + 1 unknowns. One more equation, a `row` that fixes the place
+/// along the curve, makes the system square.
+class Curve {
+public:
+    struct Traits {
+        double longest_step;
+        double finest_step; ///< zeros of one test that are closer than this may be missed
+        double turn;        ///< of the tangent in one step, in radians
+        double tolerance;
+        bool forks; ///< whether to look for points where another curve crosses
+        /// What it means if a test jumps across zero. By default it is passed over.
+        std::optional<Ending> jump;
+    };
+
+    virtual ~Curve() = default;
+    [[nodiscard]] virtual Traits traits() const = 0;
+
+    /// Makes `node` the reference for the equations, such as their mesh and phase.
+    virtual void hold(const Node&) {}
+    /// Changes an examined node's representation if that has become poor, and says whether it did.
+    virtual bool adapt(Node&) { return false; }
+    /// The length of a change in the unknowns is the 2-norm of its product with these.
+    [[nodiscard]] virtual Vector weights(const Node& node) const = 0;
+
+    /// Writes all of `f` but its last entry.
+    virtual void residual(std::span<const double> u, std::span<double> f) = 0;
+    /// Factors the Jacobian where `residual` has just been called.
+    virtual void linearise(std::span<const double> row) = 0;
+    virtual void solve(std::span<double> b) = 0;
+    [[nodiscard]] virtual solve::Determinant determinant() const = 0;
+    /// The size of a Newton step, in the units of the tolerance.
+    [[nodiscard]] virtual double length(std::span<const double> step) const = 0;
+
+    /// Fills in a node, at which `linearise` has just been called.
+    virtual void examine(Node& node) = 0;
+    /// Whether the curve ends after this step, for a reason that needs no locating.
+    virtual std::optional<Ending> ending(const Node&, const Node&) { return {}; }
+
+    /// A few numbers that tell solutions apart, whatever their representation.
+    [[nodiscard]] virtual Vector signature(const Node& node) const = 0;
+    [[nodiscard]] virtual Solution describe(const Node& node) const = 0;
+};
+
+} // namespace trophic::bifurcation

@@ -1,0 +1,344 @@
+#include "cycle_curve.hpp"
+
+#include "trophic/solve/product.hpp"
+#include "vectors.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+namespace trophic::bifurcation {
+namespace {
+
+constexpr double fewest_intervals = 8;
+constexpr double most_intervals = 20'000;
+
+/// The reflection that takes the first axis to the line of `v`.
+Matrix reflection_to(Vector v) {
+    v[0] += std::copysign(std::sqrt(solve::dot(v, v)), v[0]);
+    const double half_square = solve::dot(v, v) / 2;
+    Matrix mirror = Matrix::identity(v.size());
+    for (std::size_t j = 0; j < v.size(); ++j)
+        for (std::size_t i = 0; i < v.size(); ++i)
+            mirror(i, j) -= v[i] * v[j] / half_square;
+    return mirror;
+}
+
+double total(std::span<const double> values) {
+    return std::accumulate(values.begin(), values.end(), 0.0);
+}
+
+} // namespace
+
+CycleCurve::CycleCurve(const Domain& domain, Chart chart, bool doubled)
+    : domain_(domain), chart_(std::move(chart)), doubled_(doubled), flow_(domain.field.is_flow()) {}
+
+Curve::Traits CycleCurve::traits() const {
+    return {.longest_step = flow_ ? 0.03 : 0.015,
+            .finest_step = 1e-4,
+            .turn = 0.2,
+            .tolerance = flow_ ? 1e-8 : 1e-11,
+            .forks = true,
+            .jump = Ending::inaccurate};
+}
+
+Vector CycleCurve::velocity(std::span<const double> y, double p) {
+    Vector columns(y.size() * (y.size() + 2));
+    chart_.evaluate(y, p, columns);
+    columns.resize(y.size());
+    return columns;
+}
+
+/// Only the starts of the intervals count, and all alike, so that a quick jump has its say.
+Vector CycleCurve::weights(const Node& node) const {
+    const Loop cycle = loop(node);
+    const double share = 1 / std::sqrt(static_cast<double>(cycle.intervals()));
+    Vector weights(node.u.size());
+    for (std::size_t j = 0; j < cycle.intervals(); ++j)
+        for (std::size_t a = 0; a < chart_.size(); ++a)
+            weights[j * cycle.values(0).size() + a] = share * chart_.weight(a, cycle.start(j)[a]);
+    if (flow_)
+        weights[weights.size() - 2] = 0.15;
+    weights.back() = domain_.parameter_weight(0, node.u.back());
+    return weights;
+}
+
+void CycleCurve::hold(const Node& node) {
+    const Loop cycle = loop(node);
+    mesh_ = node.mesh;
+    reference_ = node.u;
+    intervals_.resize(cycle.intervals(), Interval(chart_.size(), flow_));
+    links_.resize(cycle.intervals());
+    if (!flow_)
+        return;
+    phase_row_ = weights(node);
+    phase_row_.back() = phase_row_[phase_row_.size() - 2] = 0;
+    for (std::size_t j = 0; j < cycle.intervals(); ++j) {
+        const Vector direction = velocity(cycle.start(j), node.u.back());
+        for (std::size_t a = 0; a < direction.size(); ++a) {
+            double& entry = phase_row_[j * cycle.values(0).size() + a];
+            entry *= entry * direction[a];
+        }
+    }
+    phase_row_ = scaled(phase_row_, 1 / std::sqrt(solve::dot(phase_row_, phase_row_)));
+}
+
+void CycleCurve::residual(std::span<const double> u, std::span<double> f) {
+    const Loop cycle(mesh_, u, flow_);
+    const std::size_t width = cycle.values(0).size();
+    const double period = cycle.period();
+    for (std::size_t j = 0; j < intervals_.size(); ++j)
+        intervals_[j].residual(chart_, cycle.values(j), cycle.start((j + 1) % intervals_.size()),
+                               period * (mesh_[j + 1] - mesh_[j]), u.back(),
+                               f.subspan(j * width, width));
+    if (flow_)
+        f[f.size() - 2] = -solve::dot(phase_row_, moved(reference_, u, -1));
+}
+
+void CycleCurve::linearise(std::span<const double> row) {
+    const std::size_t d = chart_.size();
+    const std::size_t k = flow_ ? 2 : 1;
+    for (std::size_t j = 0; j < intervals_.size(); ++j)
+        links_[j] = intervals_[j].condense();
+    Matrix border(k, intervals_.size() * d + k);
+    for (std::size_t c = 0; c < k; ++c) {
+        const Loop entries(mesh_, c + 1 < k ? std::span<const double>(phase_row_) : row, flow_);
+        for (std::size_t j = 0; j < intervals_.size(); ++j)
+            for (std::size_t a = 0; a < d; ++a)
+                border(c, j * d + a) = entries.start(j)[a];
+        for (std::size_t e = 0; e < k; ++e)
+            border(c, intervals_.size() * d + e) = entries.rest()[e];
+    }
+    chain_.factor(links_, std::move(border));
+}
+
+void CycleCurve::solve(std::span<double> b) {
+    const std::size_t d = chart_.size();
+    const std::span<double> rest = b.last(flow_ ? 2 : 1);
+    const std::size_t width = (b.size() - rest.size()) / intervals_.size();
+    Vector condensed;
+    for (std::size_t j = 0; j < intervals_.size(); ++j) {
+        intervals_[j].reduce(b.subspan(j * width, width));
+        std::ranges::copy(b.subspan(j * width, d), std::back_inserter(condensed));
+    }
+    std::ranges::copy(rest, std::back_inserter(condensed));
+    chain_.solve(condensed);
+    std::ranges::copy(std::span(condensed).last(rest.size()), rest.begin());
+    for (std::size_t j = 0; j < intervals_.size(); ++j) {
+        std::ranges::copy(std::span(condensed).subspan(j * d, d), &b[j * width]);
+        intervals_[j].expand(b.subspan(j * width, width), rest);
+    }
+}
+
+double CycleCurve::length(std::span<const double> step) const {
+    double longest = std::abs(step.back()) * domain_.parameter_weight(0, reference_.back());
+    for (std::size_t i = 0; i + 1 < step.size(); ++i)
+        longest = std::max(longest, std::abs(step[i]) / (1 + std::abs(reference_[i])));
+    return longest;
+}
+
+/// A flow's own direction is split off in every interval. Left in, its multiplier would merge with
+/// another at a fold, and both would lose half their digits.
+std::vector<Complex> CycleCurve::multipliers(Node& node) {
+    const std::size_t d = chart_.size();
+    std::vector<Matrix> factors;
+    for (const Matrix& link : links_)
+        factors.push_back(link.block(0, 0, d, d));
+    if (flow_) {
+        const Loop cycle = loop(node);
+        const auto frame = [&](std::size_t j) {
+            return reflection_to(velocity(cycle.start(j % factors.size()), node.u.back()));
+        };
+        node.trivial_multiplier = 1;
+        Matrix here = frame(0);
+        for (std::size_t j = 0; j < factors.size(); ++j) {
+            Matrix next = frame(j + 1);
+            const Matrix turned = next * (factors[j] * here);
+            node.trivial_multiplier *= turned(0, 0);
+            factors[j] = turned.block(1, 1, d - 1, d - 1);
+            here = std::move(next);
+        }
+    }
+    return solve::product_eigenvalues(factors);
+}
+
+Vector CycleCurve::loads(const Loop& cycle) const {
+    // Over an interval this stiff, collocation gets a multiplier right to a part in 300.
+    constexpr double stiffest = 6;
+    constexpr double most_for_stiffness = 1000;
+    Vector swings;
+    for (const Range& range : cycle.extent())
+        swings.push_back(std::min(range.width(), 1.0));
+    const double floor = 1e-3 * std::ranges::max(swings);
+    for (double& swing : swings)
+        swing = std::max(swing, floor);
+
+    Vector errors;
+    Vector stiffness;
+    for (std::size_t j = 0; j < intervals_.size(); ++j) {
+        errors.push_back(load_of(cycle.values(j), swings));
+        stiffness.push_back(intervals_[j].stiffness() / stiffest);
+    }
+    const double thrift = std::min(1.0, most_for_stiffness / total(stiffness));
+    const std::size_t n = errors.size();
+    Vector loads(n);
+    // The estimate of an error may be small by chance, so the neighbours' count too.
+    for (std::size_t j = 0; j < n; ++j)
+        loads[j] = std::max({errors[j], (errors[(j + 1) % n] + errors[(j + n - 1) % n]) / 2,
+                             thrift * stiffness[j], fewest_intervals * (mesh_[j + 1] - mesh_[j])});
+    return loads;
+}
+
+bool CycleCurve::adapt(Node& node) {
+    const double wanted = total(node.loads);
+    if (!flow_ || !(wanted < most_intervals) ||
+        (std::ranges::max(node.loads) < 1.4 &&
+         wanted > 0.6 * static_cast<double>(node.loads.size())))
+        return false;
+    Vector mesh = balanced_mesh(node.mesh, node.loads);
+    node.u = loop(node).resampled(mesh);
+    node.tangent = Loop(node.mesh, node.tangent, flow_).resampled(mesh);
+    node.mesh = std::move(mesh);
+    return true;
+}
+
+double CycleCurve::apart(const Node& node, const std::function<Vector(double)>& other) const {
+    const Loop cycle = loop(node);
+    double sum = 0;
+    for (std::size_t j = 0; j < cycle.intervals(); ++j) {
+        const Vector y = other(node.mesh[j]);
+        for (std::size_t a = 0; a < y.size(); ++a)
+            sum += std::pow((cycle.start(j)[a] - y[a]) * chart_.weight(a, cycle.start(j)[a]), 2);
+    }
+    return std::sqrt(sum / static_cast<double>(cycle.intervals()));
+}
+
+double CycleCurve::amplitude(const Node& node) const {
+    return apart(node, [mean = loop(node).mean()](double) { return mean; });
+}
+
+double CycleCurve::asymmetry(const Node& node, std::size_t parts) const {
+    const Loop cycle = loop(node);
+    if (!flow_ && (cycle.intervals() % parts != 0 || cycle.intervals() == parts))
+        return INFINITY;
+    const double shift = 1 / static_cast<double>(parts);
+    return apart(node, [&](double phase) { return cycle.at(phase + shift); }) / 2;
+}
+
+std::pair<std::size_t, double> CycleCurve::rarest(const Node& node) const {
+    const Box extent = loop(node).extent();
+    std::pair<std::size_t, double> found{0, INFINITY};
+    for (std::size_t a = 0; a < extent.size(); ++a)
+        if (chart_.is_logarithm(a) && std::exp(extent[a].high) < found.second)
+            found = {a, std::exp(extent[a].high)};
+    return found;
+}
+
+void CycleCurve::examine(Node& node) {
+    node.tests.assign(chart_.face().absent.size(), 0);
+    for (const Interval& interval : intervals_)
+        node.tests = moved(std::move(node.tests), interval.invasion, 1);
+    const Spectrum within(multipliers(node), true);
+    std::vector<Complex> all = within.values;
+    for (const double growth : node.tests)
+        all.emplace_back(std::exp(std::clamp(growth, -690.0, 690.0)));
+    for (std::size_t k = 0; k < within.values.size(); ++k)
+        node.tests.push_back(within.growth(k));
+    node.spectrum = Spectrum(all, true);
+    node.noise = flow_ ? 1e-8 + 10 * std::min(std::abs(node.trivial_multiplier - 1), 1e-4) : 1e-12;
+    std::ranges::fill(node.spectrum.doubt, node.noise);
+
+    node.limits.clear();
+    domain_.add_range_limits(node, 0, node.u.back());
+    node.clearance = std::min(amplitude(node), asymmetry(node, 2));
+    if (flow_)
+        node.loads = loads(loop(node));
+}
+
+/// The period of a canard leaps at a standing parameter too, but it passes no equilibrium.
+bool CycleCurve::period_is_unbounded(const Node& before, const Node& node) {
+    const Loop cycle = loop(node);
+    shortest_period_ = std::min(shortest_period_, loop(before).period());
+    const double lengthening = cycle.rest()[0] - loop(before).rest()[0];
+    const double drift =
+        std::abs(node.u.back() - before.u.back()) * domain_.parameter_weight(0, node.u.back());
+    if (drift > 1e-4 * lengthening)
+        return false;
+    Vector speeds;
+    for (std::size_t j = 0; j < cycle.intervals(); ++j) {
+        Vector v = velocity(cycle.start(j), node.u.back());
+        for (std::size_t a = 0; a < v.size(); ++a)
+            v[a] *= chart_.is_logarithm(a) ? std::exp(cycle.start(j)[a]) : 1;
+        speeds.push_back(std::sqrt(solve::dot(v, v)));
+    }
+    const auto [slowest, fastest] = std::ranges::minmax(speeds);
+    return cycle.period() > 2 * shortest_period_ && slowest < 1e-6 * fastest &&
+           (drift < 1e-7 * lengthening || cycle.period() > 100 * shortest_period_);
+}
+
+std::optional<Ending> CycleCurve::ending(const Node& before, const Node& node) {
+    const Loop cycle = loop(node);
+    if (node.least_growth() < first_growth / 10) {
+        const double size = amplitude(node);
+        const double parent_clearance = std::min(size, asymmetry(node, 4));
+        if (node.clearance < before.clearance && size < first_amplitude / 2 &&
+            size < 2 * node.clearance)
+            return Ending::equilibrium;
+        if (node.clearance < before.clearance &&
+            node.clearance < first_asymmetry / 2 * parent_clearance)
+            return Ending::period_halving;
+        if (rarest(node).second < std::min(first_density / 2, rarest(before).second))
+            return Ending::extinction;
+    }
+    const Box extent = cycle.extent();
+    for (std::size_t a = 0; a < extent.size(); ++a) {
+        const Range& side = domain_.box[chart_.face().present[a]];
+        for (const double y : {extent[a].low, extent[a].high})
+            if (!side.holds(chart_.value(a, y), Domain::far * side.width()))
+                return Ending::unbounded_state;
+    }
+    if (doubled_ && node.spectrum.values[0].real() < -10)
+        return Ending::far_past_doubling;
+    if (flow_ && period_is_unbounded(before, node))
+        return Ending::unbounded_period;
+    if (flow_ && !(std::abs(node.trivial_multiplier - 1) < 1e-2))
+        return Ending::inaccurate;
+    return {};
+}
+
+Vector CycleCurve::signature(const Node& node) const {
+    const Loop cycle = loop(node);
+    Vector marks = cycle.mean();
+    std::ranges::copy(cycle.deviation(), std::back_inserter(marks));
+    std::ranges::copy(cycle.rest(), std::back_inserter(marks));
+    marks.back() /= domain_.ranges[0].width();
+    return marks;
+}
+
+Solution CycleCurve::describe(const Node& node) const {
+    const Loop cycle = loop(node);
+    const std::size_t n = domain_.box.size();
+    Solution solution{.parameters = chart_.parameters(domain_.tidy(0, node.u.back())),
+                      .state = chart_.state(cycle.start(0)),
+                      .extent = Box(n, {0, 0}),
+                      .peaks = std::vector(n, Vector{0.0}),
+                      .period = cycle.period(),
+                      .spectrum = node.spectrum,
+                      .trivial_multiplier = node.trivial_multiplier,
+                      .stable = node.spectrum.stable()};
+    for (std::size_t a = 0; a < chart_.size(); ++a) {
+        const auto turns = [&](double sense) {
+            Vector found = cycle.turns(a, chart_.stretch(a, 0) < 0 ? -sense : sense);
+            for (double& y : found)
+                y = chart_.value(a, y);
+            return found;
+        };
+        Vector& peaks = solution.peaks[chart_.face().present[a]] = turns(1);
+        if (flow_)
+            std::ranges::sort(peaks, std::greater{});
+        solution.extent[chart_.face().present[a]] = {std::ranges::min(turns(-1)),
+                                                     std::ranges::max(peaks)};
+    }
+    return solution;
+}
+
+} // namespace trophic::bifurcation

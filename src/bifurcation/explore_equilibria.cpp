@@ -1,0 +1,189 @@
+#include "atlas.hpp"
+#include "rest_curve.hpp"
+#include "trophic/bifurcation/search.hpp"
+
+#include <algorithm>
+#include <deque>
+
+namespace trophic::bifurcation {
+namespace {
+
+class EquilibriumExplorer {
+public:
+    EquilibriumExplorer(const Expedition& expedition, Vector parameters, std::size_t free)
+        : on_(expedition), parameters_(std::move(parameters)), free_(free) {}
+
+    /// Follows the equilibria at one value of the parameter, and all that branch from them.
+    void start_at(double value, Search& search) {
+        on_.request.pulse();
+        parameters_[free_] = value;
+        std::vector<Equilibrium> found;
+        if (on_.request.search_box)
+            found = search.find(parameters_).equilibria;
+        if (found.empty() || !on_.request.search_box)
+            refine(on_.request.initial, search, found);
+        for (const Equilibrium& equilibrium : found)
+            start_from(equilibrium);
+    }
+
+    /// Likewise for an equilibrium near where the orbit goes.
+    void start_by_simulation(double value, Search& search) {
+        parameters_[free_] = value;
+        std::vector<Equilibrium> found;
+        if (const std::optional<Sighting> sighting = on_.request.simulate(parameters_))
+            for (const Vector& state : {sighting->state, sighting->mean})
+                refine(state, search, found);
+        for (const Equilibrium& equilibrium : found)
+            start_from(equilibrium);
+    }
+
+    std::vector<Landmark> landmarks;
+
+private:
+    /// Far enough from a branch point for the branches to be told apart.
+    static constexpr double offset = 1e-3;
+
+    struct Seed {
+        Face face;
+        Node guess;
+        double along = 0;
+    };
+
+    [[nodiscard]] EquilibriumCurve curve_in(const Face& face) const {
+        return {on_.domain, face, parameters_, free_};
+    }
+
+    void refine(const Vector& start, Search& search, std::vector<Equilibrium>& found) const {
+        if (std::optional<Equilibrium> equilibrium = search.refine(start, parameters_))
+            found.push_back(std::move(*equilibrium));
+    }
+
+    void start_from(const Equilibrium& equilibrium) {
+        if (equilibrium.dimension > 0) {
+            // At a single value of the parameter, such as a rate of 0, this is no obstacle.
+            if (++crowded_ > 3 && !on_.atlas.diagram.not_isolated)
+                on_.atlas.diagram.not_isolated = equilibrium.state;
+            return;
+        }
+        const Face face = on_.domain.field.face_of(equilibrium.state);
+        seeds_.push_back({face, curve_in(face).guess(equilibrium.state, parameters_[free_])});
+        for (; !seeds_.empty(); seeds_.pop_front())
+            follow(seeds_.front());
+    }
+
+    void follow(const Seed& seed) {
+        EquilibriumCurve curve = curve_in(seed.face);
+        const Atlas::Family family{seed.face.absent};
+        const std::optional<Node> start = on_.tracer.settle(curve, seed.guess, seed.along);
+        if (!start || !on_.atlas.wants(family, curve, *start))
+            return;
+        Path path = on_.tracer.trace(curve, *start);
+        const std::size_t branch = on_.atlas.add(family, path);
+        for (const Event& event : path.events)
+            record(curve, event, branch);
+        for (std::size_t side = 0; side < 2; ++side)
+            if (path.ends[side] == Ending::extinction)
+                switch_face(curve, path.tips[side], vanished(curve, path.tips[side], 1e-5));
+    }
+
+    /// A population of the face that is no more than `margin` widths of the box from zero.
+    [[nodiscard]] std::optional<std::size_t> vanished(const EquilibriumCurve& curve,
+                                                      const Node& node, double margin) const {
+        const Vector state = curve.state(node.u);
+        for (const std::size_t i : curve.face().present)
+            if (on_.domain.field.is_population(i) &&
+                std::abs(state[i]) < margin * on_.domain.box[i].width())
+                return i;
+        return {};
+    }
+
+    /// Seeds the branch on which population `i` is present if here it is absent, or the reverse.
+    void switch_face(const EquilibriumCurve& curve, const Node& node,
+                     std::optional<std::size_t> i) {
+        if (!i)
+            return;
+        const Face face = curve.face().toggled(*i);
+        Node guess = curve_in(face).guess(curve.state(node.u), node.u.back());
+        const auto place = std::ranges::find(face.present, *i);
+        if (place != face.present.end()) {
+            guess.tangent.back() = 0;
+            guess.tangent.begin()[place - face.present.begin()] = 1;
+        }
+        for (const double along : {offset / 100, -offset / 100})
+            seeds_.push_back({face, guess, along});
+    }
+
+    void record(EquilibriumCurve& curve, const Event& event, std::size_t branch) {
+        const Node& node = event.node;
+        const std::optional<std::size_t> invader =
+            event.test ? curve.invader(*event.test) : std::nullopt;
+        const std::optional<std::size_t> leaver = vanished(curve, node, 1e-10);
+        const Complex z = node.critical();
+        SpecialPoint point{Bifurcation::fold, curve.describe(node), branch};
+        if (leaver && !invader)
+            return switch_face(curve, node, leaver);
+        const bool flow = on_.domain.field.is_flow();
+        if (event.test && !flow && z.imag() == 0 && z.real() < 0) {
+            point.type = Bifurcation::period_doubling;
+        } else if (invader) {
+            point.type = Bifurcation::branch;
+            switch_face(curve, node, invader);
+        } else if (!event.test || is_repeated(node)) {
+            point.type = Bifurcation::branch;
+            const Node across = on_.tracer.fork(curve, node);
+            for (const double along : {offset, -offset})
+                seeds_.push_back({curve.face(), across, along});
+        } else if (z.imag() != 0) {
+            point.type = flow ? Bifurcation::hopf : Bifurcation::neimark_sacker;
+        }
+        if (!invader && point.type != Bifurcation::fold && point.type != Bifurcation::branch) {
+            NormalForm form(on_.domain.field, on_.higher, curve.face(), curve.state(node.u),
+                            point.solution.parameters);
+            point.frequency = flow ? z.imag() : std::abs(std::arg(z));
+            point.crossing_speed = form.crossing_speed(z, free_);
+            point.first_lyapunov = form.first_lyapunov(z);
+        }
+        const std::optional<std::size_t> index = on_.atlas.add(point);
+        const bool followed = point.type == Bifurcation::branch ? invader.has_value() : !invader;
+        if (index && followed)
+            landmarks.push_back({*index, point, curve.face(), z, invader});
+    }
+
+    /// Whether real eigenvalues cross together, as a symmetry makes them.
+    [[nodiscard]] static bool is_repeated(const Node& node) {
+        const double neutral = node.spectrum.multipliers ? 1 : 0;
+        return std::ranges::count_if(node.spectrum.values, [&](Complex z) {
+                   return std::abs(z - neutral) < 1e3 * node.noise;
+               }) > 1;
+    }
+
+    const Expedition& on_;
+    Vector parameters_;
+    std::size_t free_;
+    std::deque<Seed> seeds_;
+    int crowded_ = 0;
+};
+
+} // namespace
+
+std::vector<Landmark> explore_equilibria(const Expedition& expedition, const Vector& parameters,
+                                         std::size_t free, bool thorough) {
+    const Range& range = expedition.domain.ranges[free];
+    Field& field = expedition.domain.field;
+    const Box& box = expedition.domain.box;
+    EquilibriumExplorer explorer(expedition, parameters, free);
+    Search quick(field, box, Search::Effort::quick);
+    const std::size_t levels = thorough ? 24 : 8;
+    for (std::size_t k = 0; k < levels; ++k)
+        explorer.start_at(level(range, k, levels), quick);
+    Search closer(field, box, thorough ? Search::Effort::thorough : Search::Effort::quick);
+    for (const double share : {1e-4, 1 - 1e-4})
+        explorer.start_at(std::lerp(range.low, range.high, share), quick);
+    explorer.start_at(parameters[free], closer);
+    const bool lost = !expedition.request.search_box || expedition.atlas.diagram.branches.empty();
+    if (thorough && lost)
+        explorer.start_by_simulation(parameters[free], quick);
+    return std::move(explorer.landmarks);
+}
+
+} // namespace trophic::bifurcation

@@ -1,0 +1,71 @@
+#pragma once
+
+#include "balance.hpp"
+#include "curve.hpp"
+
+namespace trophic::bifurcation {
+
+/// A curve whose points are equilibria within one face. The unknowns are the face's coordinates,
+/// any that a derived class adds, and the parameters that are free.
+class RestCurve : public Curve {
+public:
+    [[nodiscard]] const Face& face() const { return balance_.face(); }
+    [[nodiscard]] Vector state(std::span<const double> u) const { return face().state(u); }
+    [[nodiscard]] Vector parameters(std::span<const double> u) const;
+
+    void hold(const Node& node) override;
+    [[nodiscard]] Vector weights(const Node& node) const override;
+    void linearise(std::span<const double> row) override;
+    void solve(std::span<double> b) override;
+    [[nodiscard]] solve::Determinant determinant() const override;
+    [[nodiscard]] double length(std::span<const double> step) const override;
+    [[nodiscard]] Vector signature(const Node& node) const override;
+    [[nodiscard]] Solution describe(const Node& node) const override;
+
+protected:
+    RestCurve(const Domain& domain, Face face, Vector parameters, std::vector<std::size_t> free,
+              std::size_t extra_unknowns);
+
+    /// Writes the equations of an equilibrium to the start of `f`, and of `jacobian_`.
+    void rest(std::span<const double> u, std::span<double> f);
+    /// Sets the spectrum and the limits. A population counts as gone at `least` widths of the box.
+    Balance::Linearisation inspect(Node& node, double least);
+
+    const Domain& domain_;
+    Balance balance_;
+    Matrix jacobian_;
+    /// A large change in each unknown.
+    Vector scales_;
+
+private:
+    [[nodiscard]] std::size_t first_free() const { return scales_.size() - free_.size(); }
+
+    Vector parameters_;
+    std::vector<std::size_t> free_;
+    Vector row_sizes_;
+    solve::Elimination factors_;
+};
+
+/// The equilibria along one parameter.
+///
+/// The tests are the populations that may pass through zero, the growth of each absent one, and
+/// the growth rates within the face in falling order. Those change sign only where an eigenvalue
+/// does cross over, and so never at a neutral saddle.
+class EquilibriumCurve final : public RestCurve {
+public:
+    EquilibriumCurve(const Domain& domain, Face face, Vector parameters, std::size_t free);
+
+    /// A guess at `state`, heading up the parameter.
+    [[nodiscard]] Node guess(std::span<const double> state, double parameter) const;
+    /// The absent population whose growth is this test.
+    [[nodiscard]] std::optional<std::size_t> invader(std::size_t test) const;
+
+    [[nodiscard]] Traits traits() const override;
+    void residual(std::span<const double> u, std::span<double> f) override { rest(u, f); }
+    void examine(Node& node) override;
+
+private:
+    std::vector<std::size_t> signed_; ///< the places of populations that may be negative
+};
+
+} // namespace trophic::bifurcation

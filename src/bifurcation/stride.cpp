@@ -1,0 +1,247 @@
+#include "stride.hpp"
+
+#include <algorithm>
+
+namespace trophic::bifurcation {
+namespace {
+
+bool crosses(const Node& a, const Node& b, std::size_t test) {
+    const double before = a.tests[test];
+    const double after = b.tests[test];
+    return !std::isnan(before) && !std::isnan(after) && (before < 0) != (after < 0) &&
+           std::max(std::abs(before), std::abs(after)) > std::max(a.noise, b.noise);
+}
+
+/// Whether a test is as good as zero at `node`, beside its value at `other`.
+bool vanishes(const Node& node, const Node& other, std::size_t test) {
+    const double size = std::abs(other.tests[test]);
+    return std::isfinite(size) && size > other.noise && std::abs(node.tests[test]) < 1e-8 * size;
+}
+
+/// `zero`, the zero of a test, as the end of the stretch towards `side`. The sign of a test that
+/// vanishes there means nothing, so it is replaced by an infinity of the sign just beside it.
+Node facing(const Node& side, Node zero, std::size_t test) {
+    const double located = zero.tests[test];
+    for (std::size_t k = 0; k < zero.tests.size(); ++k) {
+        const bool conjugate = zero.tests[k] == located;
+        if (conjugate || vanishes(zero, side, k))
+            zero.tests[k] = side.tests[conjugate ? test : k] < 0 ? -HUGE_VAL : HUGE_VAL;
+    }
+    return zero;
+}
+
+} // namespace
+
+Stride::Stride(Curve& curve, solve::Newton& newton, Node origin)
+    : curve_(curve), newton_(newton), traits_(curve.traits()), origin_(std::move(origin)) {
+    curve_.hold(origin_);
+    weights_ = curve_.weights(origin_);
+    origin_.along = 0;
+    row_ = origin_.tangent = scaled(origin_.tangent, 1 / norm(origin_.tangent));
+    for (std::size_t i = 0; i < row_.size(); ++i)
+        row_[i] *= weights_[i] * weights_[i];
+}
+
+double Stride::norm(std::span<const double> change) const {
+    double sum = 0;
+    for (std::size_t i = 0; i < change.size(); ++i)
+        sum += weights_[i] * change[i] * weights_[i] * change[i];
+    return std::sqrt(sum);
+}
+
+void Stride::residual(std::span<const double> u, std::span<double> f) {
+    curve_.residual(u, f);
+    f.back() = 0;
+    for (std::size_t i = 0; i < u.size(); ++i)
+        f.back() += row_[i] * (u[i] - guess_[i]);
+}
+
+void Stride::linearise_at(std::span<const double> u) {
+    Vector f(u.size());
+    curve_.residual(u, f);
+    curve_.linearise(row_);
+}
+
+std::optional<Node> Stride::correct(Vector guess, double along) {
+    constexpr int most_iterations = 12;
+    Node node{.u = guess, .tangent = Vector(guess.size()), .mesh = origin_.mesh, .along = along};
+    guess_ = std::move(guess);
+    if (!newton_.solve(*this, node.u,
+                       {traits_.tolerance, 100 * traits_.tolerance, most_iterations}))
+        return {};
+    linearise_at(node.u);
+    node.orientation = curve_.determinant();
+    node.tangent.back() = 1;
+    curve_.solve(node.tangent);
+    if (!std::isfinite(node.orientation.logarithm) || !solve::all_finite(node.tangent))
+        return {};
+    curve_.examine(node);
+    for (const Complex value : node.spectrum.values)
+        if (std::isnan(value.real()))
+            return {};
+    return node;
+}
+
+std::optional<Node> Stride::reach(double along) {
+    return correct(moved(origin_.u, origin_.tangent, along), along);
+}
+
+std::optional<Node> Stride::between(const Node& a, const Node& b, double along) {
+    const double span = b.along - a.along;
+    const Arc arc{a.u, b.u, scaled(a.tangent, span), scaled(b.tangent, span)};
+    return correct(arc.at((along - a.along) / span), along);
+}
+
+double Stride::turn(const Node& node) const {
+    const double of_tangent = norm(moved(node.tangent, origin_.tangent, -1));
+    const Vector aside = moved(moved(node.u, origin_.u, -1), origin_.tangent, -node.along);
+    // The chord of a circle turns half as much. If it turns more, this is another curve.
+    return std::max(of_tangent, 2 * (norm(aside) - 100 * traits_.tolerance) / node.along);
+}
+
+Arc Stride::signatures(const Node& node) const {
+    constexpr double nudge = 1e-4;
+    const auto slope = [&](const Node& at, const Vector& mark) {
+        const Node ahead{.u = moved(at.u, at.tangent, nudge * node.along), .mesh = at.mesh};
+        return scaled(moved(curve_.signature(ahead), mark, -1), 1 / nudge);
+    };
+    const Vector from = curve_.signature(origin_);
+    const Vector to = curve_.signature(node);
+    return {from, to, slope(origin_, from), slope(node, to)};
+}
+
+Vector Stride::fork() {
+    // One step of inverse iteration, from just beside the point lest a pivot be exactly zero.
+    linearise_at(moved(origin_.u, origin_.tangent, 1e-9));
+    Vector direction(row_.size());
+    for (std::size_t i = 0; i + 1 < direction.size(); ++i)
+        direction[i] = irregular(i * i % 1009);
+    curve_.solve(direction);
+    return direction;
+}
+
+/// False position as modified by Anderson and Bjorck, with bisection where that is slow.
+std::optional<Stride::Zero> Stride::locate(Node a, Node b,
+                                           const std::function<double(const Node&)>& test) {
+    constexpr int patience = 12;
+    const double resolution = 1e-3 * traits_.tolerance;
+    double at_a = test(a);
+    double at_b = test(b);
+    double largest = 0;
+    for (int count = 0;; ++count) {
+        for (const double value : {at_a, at_b})
+            largest = std::isinf(value) ? largest : std::max(largest, std::abs(value));
+        const double span = a.along - b.along;
+        const bool bounded = std::isfinite(at_a - at_b);
+        const double secant = bounded ? at_b / (at_b - at_a) : 0.5;
+        const bool small = std::abs(at_b) <= 1e-5 * largest + 100 * b.noise;
+        if (std::abs(span) < resolution || (small && std::abs(secant * span) < 10 * resolution))
+            return Zero{std::move(b), !small};
+        const double share = count > patience && count % 2 == 0 ? 0.5 : secant;
+        std::optional<Node> next = between(a, b, b.along + share * span);
+        if (!next) {
+            // The equations may be singular at the zero itself.
+            if (small && std::abs(secant * span) < 1000 * traits_.tolerance)
+                return Zero{std::move(b), false};
+            next = between(a, b, b.along + 0.999 * share * span);
+        }
+        if (!next || std::isnan(test(*next)))
+            return {};
+        const double value = test(*next);
+        if ((value < 0) != (at_b < 0)) {
+            a = std::move(b);
+            at_a = at_b;
+        } else {
+            at_a *= value / at_b < 1 ? 1 - value / at_b : 0.5;
+        }
+        b = std::move(*next);
+        at_b = value;
+    }
+}
+
+bool Stride::stop_at_limits(Survey& survey) {
+    for (std::size_t k = 0; k < origin_.limits.size(); ++k) {
+        if (survey.last.limits[k].room >= 0 || survey.last.along == 0)
+            continue;
+        survey.ending = origin_.limits[k].reason;
+        std::optional<Zero> zero =
+            origin_.limits[k].room <= 0
+                ? Zero{origin_, false}
+                : locate(origin_, survey.last, [&](const Node& at) { return at.limits[k].room; });
+        if (!zero)
+            return false;
+        survey.last = std::move(zero->node);
+    }
+    return true;
+}
+
+/// Newton's method fails at a fork, so that is closed in from both sides and then interpolated.
+bool Stride::scan_fork(Node a, Node b, Survey& survey) {
+    constexpr double close = 2e-5;
+    // The origin's determinant was taken with another row.
+    std::optional<Node> before = between(a, b, a.along);
+    Node after = b;
+    while (before && after.along - before->along > close) {
+        std::optional<Node> middle =
+            between(*before, after, std::lerp(before->along, after.along, 0.47));
+        if (!middle)
+            return false;
+        (middle->orientation.negative == b.orientation.negative ? after : *before) = *middle;
+    }
+    if (!before || norm(moved(after.u, before->u, -1)) > 2 * close)
+        return false;
+    const double share =
+        1 / (1 + std::exp(after.orientation.logarithm - before->orientation.logarithm));
+    Node fork = share < 0.5 ? *before : after;
+    fork.u = moved(before->u, moved(after.u, before->u, -1), share);
+    fork.along = std::lerp(before->along, after.along, share);
+    fork.tangent = moved(b.u, a.u, -1);
+    linearise_at(fork.u);
+    curve_.examine(fork);
+    survey.events.push_back({std::move(fork), {}});
+    before->orientation = a.orientation;
+    return scan(a, *before, survey) && scan(after, b, survey);
+}
+
+bool Stride::scan(const Node& a, const Node& b, Survey& survey) {
+    if (traits_.forks && a.orientation.negative != b.orientation.negative)
+        return scan_fork(a, b, survey);
+    for (std::size_t k = 0; k < a.tests.size(); ++k) {
+        if (!crosses(a, b, k))
+            continue;
+        std::optional<Zero> zero = locate(a, b, [&](const Node& at) { return at.tests[k]; });
+        if (!zero)
+            return false;
+        zero->node.orientation = a.orientation;
+        if (!zero->jumps) {
+            survey.events.push_back({zero->node, k});
+        } else if (traits_.jump && zero->node.along < survey.last.along) {
+            survey.last = zero->node;
+            survey.ending = traits_.jump;
+        }
+        return scan(a, facing(a, zero->node, k), survey) &&
+               scan(facing(b, zero->node, k), b, survey);
+    }
+    return true;
+}
+
+std::optional<Stride::Survey> Stride::survey(Node last) {
+    Survey found{std::move(last)};
+    if (!stop_at_limits(found))
+        return {};
+    Node end = found.last;
+    for (std::size_t k = 0; k < end.tests.size() && found.ending; ++k) {
+        if (vanishes(end, origin_, k)) {
+            found.events.push_back({found.last, k});
+            end = facing(origin_, end, k);
+            end.orientation = origin_.orientation;
+        }
+    }
+    if (!scan(origin_, end, found))
+        return {};
+    std::erase_if(found.events, [&](const Event& e) { return e.node.along > found.last.along; });
+    std::ranges::sort(found.events, {}, [](const Event& event) { return event.node.along; });
+    return found;
+}
+
+} // namespace trophic::bifurcation

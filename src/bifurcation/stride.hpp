@@ -1,0 +1,74 @@
+#pragma once
+
+#include "curve.hpp"
+#include "trail.hpp"
+#include "trophic/solve/newton.hpp"
+
+namespace trophic::bifurcation {
+
+/// A special point of a curve.
+struct Event {
+    Node node;
+    /// The test that is zero. Nothing where the curve forks.
+    std::optional<std::size_t> test;
+};
+
+/// One step of pseudo-arclength continuation: the part of a curve that lies ahead of a node, by the
+/// distance along that node's tangent. The curve must not be used otherwise while this lives.
+class Stride final : private solve::Equations {
+public:
+    Stride(Curve& curve, solve::Newton& newton, Node origin);
+
+    /// With a tangent of length 1.
+    [[nodiscard]] const Node& origin() const { return origin_; }
+    /// The point of the curve at this distance, unless Newton's method fails.
+    std::optional<Node> reach(double along);
+    /// Likewise between two that are known.
+    std::optional<Node> between(const Node& a, const Node& b, double along);
+
+    /// The angle by which the curve turns on the way to `node`.
+    [[nodiscard]] double turn(const Node& node) const;
+    [[nodiscard]] Arc signatures(const Node& node) const;
+    /// The direction, across the tangent, in which the equations are singular at the origin.
+    Vector fork();
+
+    /// What lies between the origin and `last`.
+    struct Survey {
+        Node last; ///< moved back if the curve ends on the way
+        std::vector<Event> events;
+        std::optional<Ending> ending;
+    };
+    /// Nothing if some point that is needed does not converge.
+    std::optional<Survey> survey(Node last);
+
+private:
+    void residual(std::span<const double> u, std::span<double> f) override;
+    void linearise(std::span<const double>) override { curve_.linearise(row_); }
+    void solve(std::span<double> b) override { curve_.solve(b); }
+    [[nodiscard]] double length(std::span<const double> step) const override {
+        return curve_.length(step);
+    }
+
+    [[nodiscard]] double norm(std::span<const double> change) const;
+    std::optional<Node> correct(Vector guess, double along);
+    void linearise_at(std::span<const double> u);
+
+    struct Zero {
+        Node node;
+        bool jumps;
+    };
+    std::optional<Zero> locate(Node a, Node b, const std::function<double(const Node&)>& test);
+    bool stop_at_limits(Survey& survey);
+    bool scan(const Node& a, const Node& b, Survey& survey);
+    bool scan_fork(Node a, Node b, Survey& survey);
+
+    Curve& curve_;
+    solve::Newton& newton_;
+    Curve::Traits traits_;
+    Node origin_;
+    Vector weights_;
+    Vector row_;
+    Vector guess_;
+};
+
+} // namespace trophic::bifurcation

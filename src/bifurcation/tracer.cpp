@@ -1,0 +1,144 @@
+#include "tracer.hpp"
+
+#include <algorithm>
+
+namespace trophic::bifurcation {
+namespace {
+
+constexpr double first_step = 1e-3;
+constexpr double shortest_step = 1e-9;
+constexpr std::size_t most_strides = 5000;
+
+double next_step(const Node& a, const Node& b, double turn, const Curve::Traits& traits) {
+    const double last = b.along;
+    double step = std::min(last * std::clamp(traits.turn / turn, 0.5, 2.0), traits.longest_step);
+    for (std::size_t k = 0; k < b.tests.size(); ++k) {
+        const double ratio = a.tests[k] / b.tests[k];
+        if (ratio > 1 && std::abs(b.tests[k]) > 10 * b.noise)
+            step =
+                std::min(step, std::max({1.25 * last / (ratio - 1), last / 4, traits.finest_step}));
+    }
+    if (const double ratio = a.clearance / b.clearance; ratio > 1)
+        step = std::min(step, 0.6 * last / (ratio - 1));
+    return step;
+}
+
+/// Whether the mesh suits the node well enough for what is found on the way there to be accurate.
+bool resolved(const Node& node) {
+    return std::ranges::all_of(node.loads, [](double load) { return load < 2; });
+}
+
+/// The longest step, up to `step`, that succeeds.
+std::optional<Stride::Survey> advance(Stride& stride, double step, const Curve::Traits& traits,
+                                      const Vector* home) {
+    for (; step > shortest_step; step /= 2) {
+        std::optional<Node> next = stride.reach(step);
+        if (!next || !(stride.turn(*next) < 2 * traits.turn) ||
+            (!resolved(*next) && step > 10 * traits.finest_step))
+            continue;
+        const std::optional<double> closes =
+            home == nullptr ? std::nullopt : stride.signatures(*next).share_at(*home);
+        if (closes)
+            next = stride.between(stride.origin(), *next, *closes * step);
+        std::optional<Stride::Survey> survey = next ? stride.survey(*next) : std::nullopt;
+        if (survey && closes && !survey->ending)
+            survey->ending = Ending::closed;
+        if (survey)
+            return survey;
+    }
+    return {};
+}
+
+/// The equations may well be singular, or undefined, at a limit.
+Ending reason_for_stall(const Node& node) {
+    for (const Node::Limit& limit : node.limits)
+        if (limit.room < 1e-5)
+            return limit.reason;
+    return Ending::no_convergence;
+}
+
+} // namespace
+
+std::optional<Node> Tracer::adapted(Curve& curve, Node node) {
+    constexpr int most_rounds = 4;
+    for (int round = 0; round < most_rounds && curve.adapt(node); ++round) {
+        std::optional<Node> corrected = Stride(curve, newton_, std::move(node)).reach(0);
+        if (!corrected)
+            return {};
+        node = std::move(*corrected);
+    }
+    return node;
+}
+
+std::optional<Node> Tracer::settle(Curve& curve, Node guess, double along) {
+    // The curve holds the point ahead: a cycle of no amplitude has no phase to keep.
+    if (along != 0) {
+        const Stride from(curve, newton_, guess);
+        guess.u = moved(guess.u, from.origin().tangent, along);
+    }
+    std::optional<Node> node = Stride(curve, newton_, std::move(guess)).reach(0);
+    return node ? adapted(curve, std::move(*node)) : node;
+}
+
+Node Tracer::fork(Curve& curve, Node node) {
+    node.tangent = Stride(curve, newton_, node).fork();
+    return node;
+}
+
+Path Tracer::walk(Curve& curve, const Node& start) {
+    const Curve::Traits traits = curve.traits();
+    const Vector home = curve.signature(start);
+    Path path{.points = {curve.describe(start)}, .tips = {start, start}};
+    std::optional<Ending> ending;
+    std::optional<Node> here = settle(curve, start);
+    double step = std::min(first_step, start.clearance / 2);
+    bool away = false;
+    while (here && !ending && path.trail.size() < most_strides) {
+        pulse_();
+        Stride stride(curve, newton_, std::move(*here));
+        std::optional<Stride::Survey> survey =
+            advance(stride, step, traits, away ? &home : nullptr);
+        if (!survey) {
+            here.reset();
+            break;
+        }
+        const Node& last = survey->last;
+        double covered = 0;
+        for (Event& event : survey->events) {
+            covered = event.node.along;
+            path.points.push_back(curve.describe(event.node));
+            path.points.back().stable = path.points.back().stable && !traits.forks;
+            path.events.push_back(std::move(event));
+        }
+        if (last.along > covered)
+            path.points.push_back(curve.describe(last));
+        path.trail.push_back(stride.signatures(last));
+        away = away || distance(home, path.trail.back().to) > first_step;
+        path.tips[1] = last;
+        ending = survey->ending ? survey->ending : curve.ending(stride.origin(), last);
+        step = next_step(stride.origin(), last, stride.turn(last), traits);
+        here = ending ? last : adapted(curve, last);
+    }
+    path.ends.fill(ending.value_or(here ? Ending::too_many_steps : reason_for_stall(path.tips[1])));
+    return path;
+}
+
+Path Tracer::trace(Curve& curve, const Node& start) {
+    Path ahead = walk(curve, start);
+    if (ahead.ends[1] == Ending::closed)
+        return ahead;
+    Node turned = start;
+    turned.tangent = scaled(start.tangent, -1);
+    Path path = walk(curve, turned);
+    std::ranges::reverse(path.points);
+    std::ranges::reverse(path.events);
+    path.points.pop_back();
+    std::ranges::move(ahead.points, std::back_inserter(path.points));
+    std::ranges::move(ahead.events, std::back_inserter(path.events));
+    std::ranges::move(ahead.trail, std::back_inserter(path.trail));
+    path.ends[1] = ahead.ends[1];
+    path.tips = {std::move(path.tips[1]), std::move(ahead.tips[1])};
+    return path;
+}
+
+} // namespace trophic::bifurcation
