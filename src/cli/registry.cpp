@@ -1,6 +1,8 @@
 #include "registry.hpp"
 
 #include "trophic/analysis/basins/basins.hpp"
+#include "trophic/analysis/continuation/continuation.hpp"
+#include "trophic/analysis/equilibria/equilibria.hpp"
 #include "trophic/analysis/lattice/lattice.hpp"
 #include "trophic/analysis/sweep/sweep.hpp"
 #include "trophic/analysis/trajectory/trajectory.hpp"
@@ -13,6 +15,8 @@ std::span<const analysis::Registration> analyses() {
         analysis::sweep_registration(),
         analysis::basins_registration(),
         analysis::lattice_registration(),
+        analysis::equilibria_registration(),
+        analysis::continuation_registration(),
     };
     return all;
 }

@@ -94,15 +94,19 @@ void Input::read_box() {
     box_.resize(model().dimension());
     for (const Entry& entry : document_.section("box")) {
         const std::size_t variable = names_.variable(entry.key);
-        const std::size_t dots = entry.value.text.find("..");
-        if (dots == std::string::npos)
-            throw InputError(entry.value, "a side of the box is 'low .. high'");
-        const Interval side{number(entry.value.slice(0, dots)),
-                            number(entry.value.slice(dots + 2))};
-        if (side.low >= side.high)
-            throw InputError(entry.value, "the box is empty: 'low .. high' needs low below high");
-        box_[variable] = side;
+        box_[variable] = interval(entry.value, "a side of the box");
     }
+}
+
+Interval Input::interval(const Source& source, std::string_view what) {
+    const std::size_t dots = source.text.find("..");
+    if (dots == std::string::npos)
+        throw InputError(source, fmt::format("{} is 'low .. high'", what));
+    const Interval ends{number(source.slice(0, dots)), number(source.slice(dots + 2))};
+    if (ends.low >= ends.high)
+        throw InputError(source,
+                         fmt::format("{} is empty: 'low .. high' needs low below high", what));
+    return ends;
 }
 
 Setting Input::read_setting(const Key& key, const Source& source) {

@@ -42,6 +42,8 @@ public:
     double number(const model::Source& source);
     /// Likewise for a whole number from `least` up.
     std::size_t count(const model::Source& source, std::size_t least = 0);
+    /// Likewise for `low .. high`, which a message calls `what`.
+    Interval interval(const model::Source& source, std::string_view what);
 
     /// The input as one self-contained text, with the defaults of the common sections and of the
     /// analysis's own written out, so that it keeps its meaning if a default changes.

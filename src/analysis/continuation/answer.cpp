@@ -1,0 +1,100 @@
+#include "question.hpp"
+#include "trophic/analysis/stepping.hpp"
+#include "trophic/attractor/settle.hpp"
+
+#include <fmt/format.h>
+
+namespace trophic::analysis::continuation {
+namespace {
+
+/// Runs the orbit from `[initial]`. Nothing is compiled until that is asked for.
+class Simulator {
+public:
+    Simulator(const Question& question, const std::function<void()>& pulse)
+        : dynamics_(model::System(question.input.model(), question.symbols),
+                    read_stepping(question.input)),
+          pool_(dynamics_, dynamics_.dimension()), pulse_(pulse) {
+        constexpr double usual_duration = 10'000;
+        const input::Setting* duration = question.input.find("run.duration");
+        inquiry_.transient = std::ceil(question.input["run.transient"].number);
+        inquiry_.duration = duration ? std::max(std::ceil(duration->number), 1.0) : usual_duration;
+    }
+
+    [[nodiscard]] solve::Vector start(std::span<const double> parameters) const {
+        return dynamics_.point(parameters).state;
+    }
+
+    attractor::Fate fate(std::span<const double> parameters) {
+        attractor::Fate result;
+        pool_.add(orbit::voyage(
+            [&](orbit::Helm& helm) {
+                return attractor::settle(helm, inquiry_, dynamics_.point(parameters));
+            },
+            [&](attractor::Fate found) { result = std::move(found); }));
+        while (!pool_.empty()) {
+            pulse_();
+            pool_.advance();
+        }
+        return result;
+    }
+
+    std::optional<bifurcation::Sighting> operator()(std::span<const double> parameters) {
+        const attractor::Fate found = fate(parameters);
+        if (found.regime == attractor::Regime::divergent)
+            return {};
+        bifurcation::Sighting sighting{found.state, found.mean.empty() ? found.state : found.mean};
+        if (found.regime == attractor::Regime::periodic &&
+            found.stability == attractor::Stability::stable)
+            sighting.period = dynamics_.is_flow() ? found.cycle_time : found.period;
+        return sighting;
+    }
+
+private:
+    orbit::Dynamics dynamics_;
+    orbit::Pool pool_;
+    attractor::Inquiry inquiry_;
+    const std::function<void()>& pulse_;
+};
+
+/// Stands in for `[box]`: twice the size of the orbit, on the side of zero where it lives.
+bifurcation::Box box_around(const solve::Vector& start, const attractor::Fate& fate,
+                            const model::System& system) {
+    const bool bounded = fate.regime != attractor::Regime::divergent && !fate.range.empty();
+    bifurcation::Box box;
+    for (std::size_t i = 0; i < start.size(); ++i) {
+        const double size = std::max(std::abs(start[i]), bounded ? fate.range[i].magnitude() : 0);
+        const double reach = size > 1e-100 && size < 1e100 ? 2 * size : 1;
+        box.push_back({system.population[i] && start[i] >= 0 ? 0 : -reach, reach});
+    }
+    return box;
+}
+
+} // namespace
+
+bifurcation::Diagram answer(const Question& question, const std::function<void()>& pulse) {
+    bifurcation::Field field(model::System(question.input.model(), question.symbols),
+                             question.symbols.size());
+    Simulator simulator(question, pulse);
+    bifurcation::Request request = question.request;
+    request.initial = simulator.start(request.values);
+    request.simulate = std::ref(simulator);
+    request.pulse = pulse;
+    if (!request.search_box)
+        request.box = box_around(request.initial, simulator.fate(request.values), field.system());
+
+    bifurcation::Diagram diagram = trace_diagram(field, request);
+    if (!diagram.branches.empty())
+        return diagram;
+    if (diagram.not_isolated)
+        throw model::InputError(question.input.document().place_of("equations"),
+                                not_isolated(question.input, *diagram.not_isolated));
+    throw model::InputError(
+        question.input.document().place_of(request.search_box ? "box" : "initial"),
+        fmt::format("no equilibrium that can be followed was found {} for {} from {:g} to {:g}; "
+                    "{}, change the range, or see with analysis = sweep where the orbits go",
+                    request.search_box ? "in the box" : "near the initial values",
+                    question.parameters[0], request.ranges[0].low, request.ranges[0].high,
+                    request.search_box ? "widen the box" : "give a [box] to search"));
+}
+
+} // namespace trophic::analysis::continuation

@@ -1,0 +1,114 @@
+#include "question.hpp"
+
+#include "trophic/analysis/stepping.hpp"
+#include "trophic/model/calculus.hpp"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+
+namespace trophic::analysis::continuation {
+
+using model::InputError;
+
+std::vector<input::Key> keys() {
+    using Type = input::Key::Type;
+    // clang-format off
+    return {
+        {"continuation", "parameter", Type::text, "",
+         "The parameter to vary. By default the first axis of `[grid]`."},
+        {"continuation", "range", Type::text, "",
+         "Its range, as `low .. high`. By default that of its axis in `[grid]`."},
+        {"continuation", "cycles", Type::choice, "",
+         "Whether to follow the cycles born at Hopf points and flips, and those that the orbit "
+         "from `[initial]` settles on. By default only as `doublings` needs them.",
+         {"true", "false"}},
+        {"continuation", "doublings", Type::count, "0",
+         "How many period doublings of each cascade to find, up to 12."},
+        {"continuation", "second", Type::text, "",
+         "A second parameter, in which the bifurcations of equilibria are followed as curves. If "
+         "`parameter` is not given, by default the second axis of `[grid]`."},
+        {"continuation", "second_range", Type::text, "", "Its range, like `range`."},
+    };
+    // clang-format on
+}
+
+Question::Question(input::Input& given) : input(given), variables(given.model().variable_names()) {
+    require_unforced(input);
+    read_stepping(input);
+    const std::vector<input::Axis>& axes = input.grid().axes;
+    read_parameter(given, "continuation.parameter", "continuation.range");
+    const bool plane = axes.size() > 1 && input.find("continuation.parameter") == nullptr;
+    if (plane || input.find("continuation.second") || input.find("continuation.second_range"))
+        read_parameter(given, "continuation.second", "continuation.second_range");
+    for (const input::Axis& axis : axes)
+        if (std::ranges::count(parameters, axis.name) == 0)
+            throw InputError(axis.source, fmt::format("a continuation varies only {}, so '{}' "
+                                                      "cannot be an axis of [grid]",
+                                                      fmt::join(parameters, " and "), axis.name));
+    request.search_box = std::ranges::any_of(input.box(), [](auto side) { return !!side; });
+    if (request.search_box)
+        request.box = read_box(input);
+    read_cycles();
+}
+
+void Question::read_parameter(input::Input& given, const std::string& name_key,
+                              const std::string& range_key) {
+    const model::Model& model = input.model();
+    const std::vector<input::Axis>& axes = input.grid().axes;
+    const bool from_grid = input.find(name_key) == nullptr && parameters.size() < axes.size();
+    const model::Source& name = from_grid ? axes[parameters.size()].source : input[name_key].source;
+    const std::optional<model::Symbol> symbol = given.names().symbol(name.text);
+    if (!symbol || symbol->role != model::Role::parameter) {
+        std::vector<std::string> known;
+        for (const model::Definition& parameter : model.parameters)
+            known.push_back(parameter.name);
+        throw InputError(name, fmt::format("'{}' is no parameter of the model{}", name.text,
+                                           model::suggestion(name.text, known)));
+    }
+    if (std::ranges::count(symbols, *symbol) > 0)
+        throw InputError(name, "the second parameter must differ from the first");
+    const std::vector<model::Expr> equations = model::System(model, {&*symbol, 1}).equations;
+    if (std::ranges::none_of(equations, [](auto f) { return f.uses(model::Role::parameter); }))
+        throw InputError(name, fmt::format("no equation depends on {}", name.text));
+
+    bifurcation::Range range{};
+    const auto axis = std::ranges::find(axes, name.text, &input::Axis::name);
+    if (input.find(range_key) == nullptr && axis != axes.end()) {
+        range = {std::ranges::min(axis->values), std::ranges::max(axis->values)};
+    } else {
+        const input::Interval interval = given.interval(input[range_key].source, "the range");
+        range = {interval.low, interval.high};
+    }
+    if (!(range.width() > 1e-7 * std::abs(range.low)) || std::isinf(range.width()))
+        throw InputError(input.find(range_key) ? input[range_key].source : axis->source,
+                         "the range must be finite, and wider than 1e-7 of its ends");
+    const double own = model::evaluate(model.resolve(model::Expr(*symbol)), {});
+    if (parameters.empty() && range.holds(own))
+        request.always_simulated = {own};
+    parameters.push_back(name.text);
+    symbols.push_back(*symbol);
+    request.ranges.push_back(range);
+    request.values.push_back(range.holds(own) ? own : std::midpoint(range.low, range.high));
+}
+
+void Question::read_cycles() {
+    constexpr std::size_t most_doublings = 12;
+    const input::Setting* cycles = input.find("continuation.cycles");
+    const input::Setting& doublings = input["continuation.doublings"];
+    request.cycles = cycles != nullptr && cycles->word == "true";
+    request.doublings = doublings.count();
+    if (doublings.number > most_doublings)
+        throw InputError(doublings.source,
+                         fmt::format("rounding hides the doublings past the {}th", most_doublings));
+    if (request.doublings > 0 && cycles != nullptr && !request.cycles)
+        throw InputError(cycles->source, "doublings are found on cycles; leave this line out, or "
+                                         "set doublings to 0");
+    if (!request.cycles)
+        request.always_simulated.clear();
+    for (const double share : {0.02, 0.5, 0.98})
+        request.else_simulated.push_back(
+            std::lerp(request.ranges[0].low, request.ranges[0].high, share));
+}
+
+} // namespace trophic::analysis::continuation

@@ -1,0 +1,33 @@
+#pragma once
+
+#include "trophic/analysis/resting.hpp"
+#include "trophic/bifurcation/diagram.hpp"
+
+namespace trophic::analysis::continuation {
+
+std::vector<input::Key> keys();
+
+/// What `[continuation]` asks for, checked.
+struct Question {
+    explicit Question(input::Input& given);
+
+    const input::Input& input;
+    std::vector<std::string> variables;
+    /// The one or two that are free.
+    std::vector<std::string> parameters;
+    std::vector<model::Symbol> symbols;
+    /// Without its callbacks, and without a box if the input has none.
+    bifurcation::Request request;
+
+    [[nodiscard]] bool is_flow() const { return input.model().kind == model::Kind::flow; }
+
+private:
+    void read_parameter(input::Input& given, const std::string& name_key,
+                        const std::string& range_key);
+    void read_cycles();
+};
+
+/// Computes the diagram, calling `pulse` often. Throws `InputError` if there is nothing to follow.
+bifurcation::Diagram answer(const Question& question, const std::function<void()>& pulse);
+
+} // namespace trophic::analysis::continuation

@@ -1,0 +1,243 @@
+#include "question.hpp"
+#include "trophic/analysis/axes.hpp"
+#include "trophic/analysis/findings.hpp"
+
+#include <fmt/format.h>
+
+#include <cmath>
+
+namespace trophic::analysis::equilibria {
+namespace {
+
+using bifurcation::Equilibrium;
+
+std::string type_of(const Equilibrium& found) {
+    if (found.dimension > 0)
+        return fmt::format("{} of {}", found.dimension == 1 ? "curve" : "surface",
+                           found.orbit.size() > 1 ? "cycles" : "equilibria");
+    return found.rough ? "not differentiable" : found.spectrum.type();
+}
+
+double number_or_nan(const Json& value) {
+    return value.is_number() ? value.get<double>() : NAN;
+}
+
+std::string describe_spectrum(const Json& values) {
+    std::vector<std::string> parts;
+    for (const Json& value : values) {
+        const double real = number_or_nan(value[0]) + 0.0;
+        const double imaginary = number_or_nan(value[1]);
+        if (imaginary >= 0)
+            parts.push_back(imaginary > 0 ? fmt::format("{:.7g} +- {:.7g}i", real, imaginary)
+                                          : fmt::format("{:.7g}", real));
+    }
+    return fmt::to_string(fmt::join(parts, ", "));
+}
+
+std::string describe_polynomial(const Json& coefficients) {
+    std::string text;
+    std::size_t degree = coefficients.size();
+    for (const Json& coefficient : coefficients) {
+        const double a = number_or_nan(coefficient);
+        const std::string power = --degree > 1 ? fmt::format(" z^{}", degree) : " z";
+        if (a != 0 && !text.empty())
+            text += fmt::format(" {} {:.7g}", a < 0 ? '-' : '+', std::abs(a));
+        if (a != 0 && degree > 0)
+            text += power;
+    }
+    return text;
+}
+
+class Listing final : public Analysis {
+public:
+    explicit Listing(Question question)
+        : question_(std::move(question)), names_(question_.input.model().variable_names()) {}
+
+    [[nodiscard]] std::vector<store::Dataset> datasets() const override { return {}; }
+    [[nodiscard]] Estimate estimate() const override {
+        return question_.estimate(bifurcation::Search::Effort::thorough);
+    }
+
+    cluster::Outcome compute(survey::Session& session) const override {
+        Findings findings;
+        session.world.on_master([&] {
+            bifurcation::Field field(question_.system);
+            bifurcation::Search search(field, question_.box);
+            const bifurcation::Census census = question_.answer(search, {});
+            if (census.equilibria.empty())
+                throw model::InputError(question_.input.document().place_of("box"),
+                                        "no equilibrium was found in the box; widen it, or see "
+                                        "with analysis = trajectory where the orbits go");
+            findings.summary = summary_of(census);
+            tabulate(census.equilibria, findings);
+        });
+        store_findings(session, findings);
+        return cluster::Outcome::complete;
+    }
+
+    [[nodiscard]] Json summarise(const store::Reader& file) const override {
+        Json pending = summary_of({});
+        pending["done"] = 0.0;
+        return stored_summary(file, pending);
+    }
+
+    [[nodiscard]] std::string describe(const Json& summary) const override {
+        constexpr std::size_t most_in_full = 24;
+        std::string text;
+        for (const Json& found : summary.at("equilibria")) {
+            const bool cycle = found.contains("orbit");
+            text += fmt::format(
+                "{}{}: {}\n", cycle ? fmt::format("period {} from ", found["orbit"].size()) : "",
+                describe_values(found["state"], 10), found["type"].get<std::string>());
+            if (found.contains("curve"))
+                text += fmt::format("  from {} to {}\n", describe_values(found["curve"].front()),
+                                    describe_values(found["curve"].back()));
+            if (!found["eigenvalues"].empty() && summary["equilibria"].size() <= most_in_full)
+                text += describe_stability(found);
+        }
+        for (const Json& note : summary.at("notes"))
+            text += fmt::format("note: {}\n", note.get<std::string>());
+        return text;
+    }
+
+    void export_csv(const store::Reader& file, Csv& csv) const override {
+        store::RootNames columns({"equilibrium", "period", "type", "stable"});
+        csv << "equilibrium"
+            << "period"
+            << "type"
+            << "stable";
+        for (const std::string& name : names_)
+            csv << columns.claim(name);
+        for (std::size_t k = 1; k <= names_.size(); ++k)
+            csv << columns.claim(fmt::format("eigenvalue_{}_real", k))
+                << columns.claim(fmt::format("eigenvalue_{}_imaginary", k));
+        csv.end_row();
+        const Json summary = summarise(file);
+        double index = 0;
+        for (const Json& found : summary.at("equilibria")) {
+            const Json alone = Json::array({found["state"]});
+            for (const Json& state : found.value("curve", found.value("orbit", alone))) {
+                csv << index << found.value("period", 0.0) << found["type"].get<std::string>()
+                    << (found["stable"].get<bool>() ? 1 : 0);
+                for (const Json& value : state)
+                    csv << value.get<double>();
+                for (std::size_t k = 0; k < 2 * names_.size(); ++k)
+                    csv << (found["eigenvalues"].empty()
+                                ? NAN
+                                : number_or_nan(found["eigenvalues"][k / 2][k % 2]));
+                csv.end_row();
+            }
+            ++index;
+        }
+    }
+
+private:
+    [[nodiscard]] bool is_map() const { return question_.system.kind == model::Kind::map; }
+
+    [[nodiscard]] std::string describe_stability(const Json& found) const {
+        std::string text = fmt::format("  eigenvalues: {}\n  polynomial:{}\n  {}:\n",
+                                       describe_spectrum(found["eigenvalues"]),
+                                       describe_polynomial(found["characteristic_polynomial"]),
+                                       is_map() ? "Schur-Cohn" : "Routh-Hurwitz");
+        for (const Json& condition : found["conditions"])
+            text += fmt::format("    {} {} ({:.7g})\n", condition["condition"].get<std::string>(),
+                                condition["holds"].get<bool>() ? "holds" : "fails",
+                                number_or_nan(condition["value"]) + 0.0);
+        return text;
+    }
+
+    [[nodiscard]] Json states(const std::vector<solve::Vector>& list) const {
+        Json result = Json::array();
+        for (const solve::Vector& state : list)
+            result.push_back(keyed(names_, state));
+        return result;
+    }
+
+    [[nodiscard]] Json entry_of(const Equilibrium& found) const {
+        Json entry{{"state", keyed(names_, found.state)},
+                   {"eigenvalues", listed(found.spectrum)},
+                   {"stable", found.stable()},
+                   {"type", type_of(found)},
+                   {"dimension", found.dimension},
+                   {"absent", Json::array()}};
+        for (std::size_t i = 0; i < names_.size(); ++i)
+            if (question_.system.population[i] && found.state[i] == 0)
+                entry["absent"].push_back(names_[i]);
+        if (is_map())
+            entry["period"] = found.orbit.size();
+        if (found.orbit.size() > 1)
+            entry["orbit"] = states(found.orbit);
+        if (!found.curve.empty())
+            entry["curve"] = states(found.curve);
+        if (found.rough)
+            return entry;
+        entry["characteristic_polynomial"] = characteristic_polynomial(found.spectrum);
+        for (const bifurcation::Condition& condition : stability_conditions(found.spectrum))
+            entry["conditions"].push_back({{"condition", condition.text},
+                                           {"value", condition.value},
+                                           {"holds", condition.holds()}});
+        return entry;
+    }
+
+    [[nodiscard]] Json summary_of(const bifurcation::Census& census) const {
+        Json summary{{"done", 1.0},
+                     {"kind", is_map() ? "map" : "flow"},
+                     {"variables", names_},
+                     {"equilibria", Json::array()},
+                     {"notes", Json::array()}};
+        for (const Equilibrium& found : census.equilibria) {
+            summary["equilibria"].push_back(entry_of(found));
+            if (found.rough)
+                summary["notes"].push_back(
+                    no_derivative(question_.input, *found.rough, found.state));
+        }
+        for (const solve::Vector& state : census.undefined)
+            summary["notes"].push_back(
+                fmt::format("the equations are 0/0 at {}, so it is not listed",
+                            describe_values(keyed(names_, state))));
+        return summary;
+    }
+
+    void tabulate(const std::vector<Equilibrium>& list, Findings& findings) const {
+        const std::size_t n = names_.size();
+        const auto each = [&](const auto& value_of) {
+            solve::Vector values;
+            for (const Equilibrium& found : list)
+                values.push_back(static_cast<double>(value_of(found)));
+            return values;
+        };
+        solve::Vector real;
+        solve::Vector imaginary;
+        for (const Equilibrium& found : list) {
+            for (std::size_t k = 0; k < n; ++k) {
+                real.push_back(found.rough ? NAN : found.spectrum.values[k].real());
+                imaginary.push_back(found.rough ? NAN : found.spectrum.values[k].imag());
+            }
+        }
+        findings.datasets = {store::counting_scale("equilibrium", list.size()),
+                             store::counting_scale("eigenvalue", n, 1)};
+        findings.add("stable", "whether it attracts", {"equilibrium"},
+                     each([](const Equilibrium& e) { return e.stable(); }), store::Type::int8);
+        findings.add("period", "steps in a map's cycle; 0 in a flow", {"equilibrium"},
+                     each([&](const Equilibrium& e) { return is_map() ? e.orbit.size() : 0; }),
+                     store::Type::int32);
+        findings.add("eigenvalue_real", "real part", {"equilibrium", "eigenvalue"}, real);
+        findings.add("eigenvalue_imaginary", "imaginary part", {"equilibrium", "eigenvalue"},
+                     imaginary);
+        store::RootNames root = findings.names();
+        for (std::size_t i = 0; i < n; ++i)
+            findings.add(root.claim(names_[i]), names_[i], {"equilibrium"},
+                         each([&](const Equilibrium& e) { return e.state[i]; }));
+    }
+
+    Question question_;
+    std::vector<std::string> names_;
+};
+
+} // namespace
+
+std::unique_ptr<Analysis> make_listing(const Question& question) {
+    return std::make_unique<Listing>(question);
+}
+
+} // namespace trophic::analysis::equilibria

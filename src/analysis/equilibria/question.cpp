@@ -1,0 +1,64 @@
+#include "question.hpp"
+
+#include "trophic/analysis/equilibria/equilibria.hpp"
+
+#include <fmt/format.h>
+
+namespace trophic::analysis {
+namespace equilibria {
+
+Question::Question(const input::Input& given)
+    : input(given), system(given.model(), given.grid().symbols()) {
+    constexpr std::size_t longest_period = 64;
+    require_unforced(input);
+    box = read_box(input);
+    for (const input::Axis& axis : input.grid().axes)
+        if (axis.symbol->role == model::Role::variable)
+            throw model::InputError(axis.source, "equilibria do not depend on initial values, so "
+                                                 "every axis must be a parameter");
+    const input::Setting& period = input["equilibria.period"];
+    if (period.count() != 1 && system.kind == model::Kind::flow)
+        throw model::InputError(period.source,
+                                "period is for maps; the cycles of a flow are found by analysis = "
+                                "continuation, with cycles = true");
+    if (period.count() < 1 || period.count() > longest_period)
+        throw model::InputError(period.source,
+                                fmt::format("period must be from 1 to {}", longest_period));
+    for (std::size_t divisor = 1; divisor <= period.count(); ++divisor)
+        if (period.count() % divisor == 0)
+            periods.push_back(divisor);
+}
+
+bifurcation::Census Question::answer(bifurcation::Search& search,
+                                     std::span<const double> parameters) const {
+    bifurcation::Census census = search.find(parameters);
+    for (const std::size_t period : std::span(periods).subspan(1))
+        std::ranges::move(search.find(parameters, period).equilibria,
+                          std::back_inserter(census.equilibria));
+    return census;
+}
+
+Estimate Question::estimate(bifurcation::Search::Effort effort) const {
+    // Counted, not timed: a search starts PETSc, and so MPI, which `trophic check` does without.
+    constexpr double seconds_for_each_variable = 1e-6;
+    bifurcation::Field field(system);
+    const std::size_t work = bifurcation::Search(field, box, effort).starts() * periods.back() *
+                             periods.back() * system.dimension();
+    return {{seconds_for_each_variable * static_cast<double>(work) *
+             static_cast<double>(input.grid().size())},
+            1e6};
+}
+
+} // namespace equilibria
+
+Registration equilibria_registration() {
+    return {"equilibria",
+            {{"equilibria", "period", input::Key::Type::count, "1",
+              "For a map: also find the cycles of this period, and of those that divide it."}},
+            [](input::Input& input, const store::Reader*) {
+                const equilibria::Question question(input);
+                return input.grid().axes.empty() ? make_listing(question) : make_regions(question);
+            }};
+}
+
+} // namespace trophic::analysis

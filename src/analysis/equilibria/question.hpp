@@ -1,0 +1,29 @@
+#pragma once
+
+#include "trophic/analysis/resting.hpp"
+
+namespace trophic::analysis::equilibria {
+
+/// What is searched for, and where.
+struct Question {
+    explicit Question(const input::Input& given);
+
+    const input::Input& input;
+    model::System system;
+    bifurcation::Box box;
+    /// The divisors of `[equilibria] period`, from 1 up.
+    std::vector<std::size_t> periods;
+
+    /// The equilibria and cycles at one point of the grid.
+    [[nodiscard]] bifurcation::Census answer(bifurcation::Search& search,
+                                             std::span<const double> parameters) const;
+    /// The time that `answer` takes on the whole grid.
+    [[nodiscard]] Estimate estimate(bifurcation::Search::Effort effort) const;
+};
+
+/// Without a grid: a list with all that is known of each equilibrium.
+std::unique_ptr<Analysis> make_listing(const Question& question);
+/// With a grid: how many equilibria there are at each point, and which are stable.
+std::unique_ptr<Analysis> make_regions(const Question& question);
+
+} // namespace trophic::analysis::equilibria
