@@ -53,7 +53,7 @@ std::span<const Verb> verbs() {
          "validate an input, and estimate time, memory and file size", check},
         {"show", "FILE.h5", {"json"}, "summarise a result", show},
         {"export", "FILE.h5", {"output"}, "write a result as tidy CSV", export_table},
-        {"plot", "FILE.h5", {"output"}, "draw a result as PNG, PDF or SVG", plot},
+        {"plot", "FILE.h5", {"output", "overlay"}, "draw a result as PNG, PDF or SVG", plot},
         {"help", "[SECTION]", {"markdown"}, "describe a command, or a section of the input", help},
     };
     // clang-format on

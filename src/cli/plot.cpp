@@ -54,6 +54,23 @@ std::optional<int> run_program(std::vector<std::string> words, const std::string
     return WIFEXITED(status) ? WEXITSTATUS(status) : failed;
 }
 
+analysis::Json drawing_request(const Study& study, const store::Reader& file) {
+    return {{"summary", study.summarise(file)}, {"notes", study.analysis().annotate(file)}};
+}
+
+/// Whether two inputs have the same equations, when the first one's axes are left free in both.
+bool same_equations(const input::Input& gridded, const input::Input& other) {
+    const auto equations = [&](const model::Model& model) {
+        std::vector<model::Symbol> free;
+        for (const input::Axis& axis : gridded.grid().axes)
+            for (std::size_t k = 0; k < model.parameters.size(); ++k)
+                if (model.parameters[k].name == axis.name)
+                    free.push_back({model::Role::parameter, k});
+        return model::System(model, free).equations;
+    };
+    return equations(gridded.model()) == equations(other.model());
+}
+
 } // namespace
 
 int plot(const input::CommandLine& line) {
@@ -61,10 +78,21 @@ int plot(const input::CommandLine& line) {
     const auto picture =
         output_path(line, std::filesystem::path(line.subject).replace_extension(".png"));
     const Study study(file);
-    const analysis::Json request{{"summary", study.summarise(file)},
-                                 {"notes", study.analysis().annotate(file)}};
-    const std::vector<std::string> arguments{plotting_package() / "__main__.py", line.subject,
-                                             picture};
+    analysis::Json request = drawing_request(study, file);
+    std::vector<std::string> arguments{plotting_package() / "__main__.py", line.subject, picture};
+    if (line.overlay) {
+        const store::Reader curves(*line.overlay);
+        const Study continuation(curves);
+        if (continuation.name() != "continuation")
+            throw model::InputError(fmt::format("--overlay takes a continuation, and '{}' holds "
+                                                "analysis = {}",
+                                                line.overlay->string(), continuation.name()));
+        if (!same_equations(study.input(), continuation.input()))
+            fmt::print(stderr, "trophic: the two results differ in their equations or in a "
+                               "parameter, so the curves need not fit\n");
+        request["overlay"] = drawing_request(continuation, curves);
+        arguments.push_back(*line.overlay);
+    }
     for (const std::string& python : interpreters()) {
         std::vector<std::string> words{python, "-B"};
         words.insert(words.end(), arguments.begin(), arguments.end());

@@ -23,6 +23,8 @@ po::options_description declare_flags(std::span<const std::string> allowed) {
         ("force", "overwrite the file if it exists")
         ("wall-time", po::value<std::string>()->value_name("HH:MM:SS"),
          "checkpoint and stop after this long")
+        ("overlay", po::value<std::string>()->value_name("CURVES.h5"),
+         "lay a continuation over a sweep, or over stability regions")
         ("json", "print one JSON object")
         ("markdown", "print Markdown")
         ("help,h", "print this help");
@@ -117,6 +119,8 @@ CommandLine read_command_line(std::span<const std::string> words,
     }
     if (values.count("output") > 0)
         line.output = values["output"].as<std::string>();
+    if (values.count("overlay") > 0)
+        line.overlay = values["overlay"].as<std::string>();
     if (values.count("wall-time") > 0)
         line.wall_time = read_wall_time(values["wall-time"].as<std::string>());
     line.force = values.count("force") > 0;

@@ -12,6 +12,7 @@ namespace trophic::input {
 struct CommandLine {
     std::string subject; ///< the file, or the section for `help`; may be empty
     std::optional<std::filesystem::path> output;
+    std::optional<std::filesystem::path> overlay;
     std::optional<double> wall_time; ///< in seconds
     bool force = false;
     bool json = false;

@@ -1,0 +1,149 @@
+"""Draws a continuation's branches and special points into a panel."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patheffects import withStroke
+
+from trophic_plot.figure import BLACK, BLUE, GREEN, ORANGE, PURPLE, VERMILION
+from trophic_plot.result import Array, Result
+
+# The label and the name of each type of special point.
+POINTS = {
+    "fold": ("F", "fold"),
+    "branch": ("BP", "branch point"),
+    "hopf": ("H", "Hopf"),
+    "period_doubling": ("PD", "period doubling"),
+    "neimark_sacker": ("NS", "Neimark-Sacker"),
+    "cycle_fold": ("CF", "fold of cycles"),
+    "cycle_branch": ("CB", "branch point of cycles"),
+    "cusp": ("CP", "cusp"),
+    "bogdanov_takens": ("BT", "Bogdanov-Takens"),
+    "generalised_hopf": ("GH", "generalised Hopf"),
+    "generalised_flip": ("GF", "generalised flip"),
+    "chenciner": ("CH", "Chenciner"),
+    "resonance_1_1": ("R1", "1:1 resonance"),
+    "resonance_1_2": ("R2", "1:2 resonance"),
+}
+COLOURS = {
+    "equilibria": BLACK,
+    "cycles": BLUE,
+    "fold": BLUE,
+    "branch": GREEN,
+    "hopf": VERMILION,
+    "period_doubling": PURPLE,
+    "neimark_sacker": ORANGE,
+}
+DASHED = (0, (4, 2.5))
+HALO = [withStroke(linewidth=2.8, foreground="white")]
+LABEL_ROOM = 0.05  # of the panel
+
+
+@dataclass(frozen=True)
+class Branch:
+    kind: str
+    points: slice
+
+    @property
+    def is_locus(self) -> bool:
+        return self.kind not in ("equilibria", "cycles")
+
+
+def stretches(solid: Array) -> Iterator[tuple[slice, bool]]:
+    """Splits a line's points into runs, given which of the segments between them are solid."""
+    borders = [0, *(np.flatnonzero(np.diff(solid)) + 1), len(solid)]
+    for first, last in zip(borders, borders[1:]):
+        if last > first:
+            yield slice(first, last + 1), bool(solid[first])
+
+
+class Curves:
+    def __init__(self, result: Result, halo: bool = False):
+        self.result = result
+        self.summary = result.summary
+        self.parameters = list(self.summary["ranges"])
+        self.is_flow = self.summary["kind"] == "flow"
+        self.effects = HALO if halo else []
+        self.branches = [
+            Branch(b["kind"], slice(b["first_point"], b["first_point"] + b["points"]))
+            for b in self.summary["branches"]
+        ]
+        self.key: dict[str, Line2D] = {}
+
+    def values(self, name: str, role: str = "value") -> Array:
+        return self.result[self.summary["datasets"][name][role]]
+
+    def line(self, panel: Axes, branch: Branch, across: Array, up: Array, colour: str) -> None:
+        """Stability changes only at a special point, which itself counts as unstable."""
+        stable = self.result["stable"][branch.points] == 1
+        x, y = across[branch.points], up[branch.points]
+        for run, solid in stretches(stable[1:] | stable[:-1]):
+            look = {"linestyle": "-" if solid else DASHED, "linewidth": 1.4 if solid else 0.8}
+            panel.plot(x[run], y[run], color=colour, path_effects=self.effects, **look)
+            if not solid:
+                words = "already unstable" if branch.is_locus else "unstable"
+                self.key[words] = Line2D([], [], color="0.4", **look)
+        name = f"{POINTS[branch.kind][1]} curve" if branch.is_locus else branch.kind
+        self.key[name] = Line2D([], [], color=colour, linewidth=1.4)
+
+    def diagram(self, panel: Axes, name: str, roles: list[str], colours: dict[str, str]) -> None:
+        """A variable against the first parameter; a cycle by its `roles`, such as its peaks."""
+        across = self.values(self.parameters[0])
+        levels = np.column_stack([self.values(name, role) for role in roles])
+        for branch in self.branches:
+            if branch.kind == "equilibria":
+                self.line(panel, branch, across, self.values(name), colours[branch.kind])
+            elif branch.kind == "cycles":
+                self.line(panel, branch, across, self.unbroken(levels), colours[branch.kind])
+
+    def unbroken(self, levels: Array) -> Array:
+        """Where a flow's cycle gains a peak, the lower ones change their columns."""
+        counts = np.isfinite(levels).sum(axis=1)
+        changes = np.flatnonzero(np.diff(counts)) + 1
+        broken = levels.copy()
+        if self.is_flow:
+            broken[changes, 1:] = np.nan
+        return broken
+
+    def plane(self, panel: Axes, across: str, up: str) -> None:
+        for branch in self.branches:
+            if branch.is_locus:
+                self.line(panel, branch, self.values(across), self.values(up), COLOURS[branch.kind])
+
+    def special_points(self, on_loci: bool) -> list[dict[str, Any]]:
+        points = self.summary["special_points"]
+        return [point for point in points if self.branches[point["branch"]].is_locus == on_loci]
+
+    def mark(self, panel: Axes, across: str, up: str, on_loci: bool) -> None:
+        """Marks the special points, and labels those that have room. The limits must be set."""
+        to_panel = panel.transData + panel.transAxes.inverted()
+        labelled: list[Array] = []
+        for point in self.special_points(on_loci):
+            values = point["parameters"] | point.get("maximum", point["state"])
+            place = values[across], values[up]
+            at = to_panel.transform(place)
+            if not np.all((at >= -1e-9) & (at <= 1 + 1e-9)):
+                continue
+            label, name = POINTS[point["type"]]
+            look = {"marker": "o", "markersize": 3.5, "color": VERMILION, "linestyle": "none"}
+            panel.plot(*place, markeredgecolor=BLACK, markeredgewidth=0.5, zorder=5, **look)
+            self.key[f"{label}: {name}"] = Line2D([], [], **look)
+            crowd = sum(np.abs(at - other).max() < LABEL_ROOM for other in labelled)
+            if crowd < 4:
+                labelled.append(at)
+                right, above = crowd in (1, 2), crowd in (0, 2)
+                panel.annotate(
+                    label, place, (3 if right else -3, 3 if above else -3),
+                    textcoords="offset points", ha="left" if right else "right",
+                    va="bottom" if above else "top", fontsize=7.5, path_effects=HALO, zorder=6,
+                )
+
+    def legend(self, panel: Axes, place: str, columns: int) -> None:
+        names = sorted(self.key, key=lambda name: (":" in name, "unstable" in name))
+        handles = [self.key[name] for name in names]
+        if names:
+            panel.figure.legend(handles, names, loc=f"outside {place}", ncols=columns)
