@@ -95,7 +95,7 @@ double level(const Range& range, std::size_t k, std::size_t count) {
 
 Diagram trace_diagram(Field& field, const Request& request) {
     const Domain domain{field, request.box, request.ranges};
-    Tracer tracer(request.pulse);
+    Tracer tracer(request.interrupted);
     HigherDerivatives higher(field.system(), request.ranges.size());
     Atlas atlas(domain);
     const Expedition expedition{domain, request, tracer, higher, atlas};

@@ -16,9 +16,9 @@ struct Node {
     solve::Determinant orientation; ///< of the Jacobian bordered by the step's direction
 
     // What `Curve::examine` adds.
-    /// Continuous functions whose zeros are special points, and the size of their error.
+    /// Continuous functions whose zeros are special points. One is exactly 0 if its sign is in
+    /// doubt, so that what stays neutral, like a centre, crosses nothing.
     Vector tests;
-    double noise = 0;
     /// The curve ends where a `room` turns negative.
     struct Limit {
         double room;
@@ -36,6 +36,11 @@ struct Node {
     [[nodiscard]] Complex critical() const;
     [[nodiscard]] double least_growth() const;
 };
+
+/// `test`, or 0 if it is no larger than its error.
+inline double beyond(double error, double test) {
+    return std::abs(test) <= error ? 0 : test;
+}
 
 /// Where curves live.
 struct Domain {

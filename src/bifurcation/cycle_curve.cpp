@@ -244,8 +244,11 @@ void CycleCurve::examine(Node& node) {
     for (std::size_t k = 0; k < within.values.size(); ++k)
         node.tests.push_back(within.growth(k));
     node.spectrum = Spectrum(all, true);
-    node.noise = flow_ ? 1e-8 + 10 * std::min(std::abs(node.trivial_multiplier - 1), 1e-4) : 1e-12;
-    std::ranges::fill(node.spectrum.doubt, node.noise);
+    const double error =
+        flow_ ? 1e-9 + std::min(std::abs(node.trivial_multiplier - 1), 1e-4) : 1e-12;
+    std::ranges::fill(node.spectrum.doubt, error);
+    for (double& test : node.tests)
+        test = beyond(error, test);
 
     node.limits.clear();
     domain_.add_range_limits(node, 0, node.u.back());

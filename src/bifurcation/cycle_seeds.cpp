@@ -222,7 +222,7 @@ std::optional<Solution> cycle_through(Field& field, const Box& box, std::span<co
     values.resize(std::max<std::size_t>(values.size(), 1));
     const double leeway = 1 + std::abs(values[0]);
     const Domain domain{field, box, {{values[0] - leeway, values[0] + leeway}}};
-    Tracer tracer;
+    Tracer tracer([] { return false; });
     const std::optional<CycleSeed> seed = Sower(domain, tracer).from_orbit(state, period, values);
     if (!seed)
         return {};

@@ -74,7 +74,7 @@ private:
     }
 
     void drain() {
-        while (!sown_.empty()) {
+        while (!sown_.empty() && !on_.request.interrupted()) {
             const Sown next = std::move(sown_.front());
             sown_.pop_front();
             if (!is_new(next.seed))

@@ -8,6 +8,27 @@
 namespace trophic::bifurcation {
 namespace {
 
+/// The eigenvalues that neither grow nor decay at a special point.
+struct Neutral {
+    explicit Neutral(const Node& node) {
+        const Spectrum& spectrum = node.spectrum;
+        const double margin = 100 * node.least_growth() + 1e3 * spectrum.doubt[0];
+        for (std::size_t k = 0; k < spectrum.values.size(); ++k) {
+            const Complex z = spectrum.values[k];
+            if (std::abs(spectrum.growth(k)) > margin)
+                continue;
+            if (std::abs(z - (spectrum.multipliers ? 1.0 : 0.0)) <= 2 * margin)
+                ++steady;
+            else if (z.imag() >= 0)
+                oscillating = z;
+        }
+    }
+
+    /// Several cross at once only in a model with a symmetry, where branches then meet.
+    int steady = 0;
+    std::optional<Complex> oscillating;
+};
+
 class EquilibriumExplorer {
 public:
     EquilibriumExplorer(const Expedition& expedition, Vector parameters, std::size_t free)
@@ -15,7 +36,8 @@ public:
 
     /// Follows the equilibria at one value of the parameter, and all that branch from them.
     void start_at(double value, Search& search) {
-        on_.request.pulse();
+        if (on_.request.interrupted())
+            return;
         parameters_[free_] = value;
         std::vector<Equilibrium> found;
         if (on_.request.search_box)
@@ -77,6 +99,11 @@ private:
         const std::optional<Node> start = on_.tracer.settle(curve, seed.guess, seed.along);
         if (!start || !on_.atlas.wants(family, curve, *start))
             return;
+        // Where a range starts at a rate of 0, all states may be at rest.
+        const Range& range = on_.domain.ranges[free_];
+        if (start->tests[curve.turning()] == 0 &&
+            !range.holds(start->u.back(), -1e-9 * range.width()))
+            return;
         Path path = on_.tracer.trace(curve, *start);
         const std::size_t branch = on_.atlas.add(family, path);
         for (const Event& event : path.events)
@@ -118,43 +145,50 @@ private:
         const std::optional<std::size_t> invader =
             event.test ? curve.invader(*event.test) : std::nullopt;
         const std::optional<std::size_t> leaver = vanished(curve, node, 1e-10);
-        const Complex z = node.critical();
-        SpecialPoint point{Bifurcation::fold, curve.describe(node), branch};
         if (leaver && !invader)
             return switch_face(curve, node, leaver);
-        const bool flow = on_.domain.field.is_flow();
-        if (event.test && !flow && z.imag() == 0 && z.real() < 0) {
+
+        SpecialPoint point{Bifurcation::branch, curve.describe(node), branch};
+        const Neutral neutral(node);
+        Complex z = node.spectrum.multipliers ? 1 : 0;
+        if (invader && node.spectrum.multipliers && node.critical().real() < 0) {
             point.type = Bifurcation::period_doubling;
-        } else if (invader) {
-            point.type = Bifurcation::branch;
+            on_.atlas.add(point);
+            return;
+        }
+        if (invader) {
             switch_face(curve, node, invader);
-        } else if (!event.test || is_repeated(node)) {
-            point.type = Bifurcation::branch;
+        } else if (event.test == curve.turning()) {
+            point.type = Bifurcation::fold;
+        } else if (event.test && neutral.oscillating) {
+            z = *neutral.oscillating;
+            describe_oscillation(curve, z, neutral.steady == 0, point);
+        } else if (!event.test || neutral.steady > 1) {
             const Node across = on_.tracer.fork(curve, node);
             for (const double along : {offset, -offset})
                 seeds_.push_back({curve.face(), across, along});
-        } else if (z.imag() != 0) {
-            point.type = flow ? Bifurcation::hopf : Bifurcation::neimark_sacker;
+            on_.atlas.add(point);
+            return;
+        } else {
+            return;
         }
-        if (!invader && point.type != Bifurcation::fold && point.type != Bifurcation::branch) {
-            NormalForm form(on_.domain.field, on_.higher, curve.face(), curve.state(node.u),
-                            point.solution.parameters);
-            point.frequency = flow ? z.imag() : std::abs(std::arg(z));
-            point.crossing_speed = form.crossing_speed(z, free_);
-            point.first_lyapunov = form.first_lyapunov(z);
-        }
-        const std::optional<std::size_t> index = on_.atlas.add(point);
-        const bool followed = point.type == Bifurcation::branch ? invader.has_value() : !invader;
-        if (index && followed)
+        if (const std::optional<std::size_t> index = on_.atlas.add(point))
             landmarks.push_back({*index, point, curve.face(), z, invader});
     }
 
-    /// Whether real eigenvalues cross together, as a symmetry makes them.
-    [[nodiscard]] static bool is_repeated(const Node& node) {
-        const double neutral = node.spectrum.multipliers ? 1 : 0;
-        return std::ranges::count_if(node.spectrum.values, [&](Complex z) {
-                   return std::abs(z - neutral) < 1e3 * node.noise;
-               }) > 1;
+    /// The normal form is that of one eigenvalue or pair, and holds only if that is `alone`.
+    void describe_oscillation(const EquilibriumCurve& curve, Complex z, bool alone,
+                              SpecialPoint& point) const {
+        const bool flow = on_.domain.field.is_flow();
+        point.type = z.imag() == 0 ? Bifurcation::period_doubling
+                                   : (flow ? Bifurcation::hopf : Bifurcation::neimark_sacker);
+        point.frequency = flow ? z.imag() : std::abs(std::arg(z));
+        if (!alone)
+            return;
+        NormalForm form(on_.domain.field, on_.higher, curve.face(), point.solution.state,
+                        point.solution.parameters);
+        point.crossing_speed = form.crossing_speed(z, free_);
+        point.first_lyapunov = form.first_lyapunov(z);
     }
 
     const Expedition& on_;

@@ -207,9 +207,8 @@ void Locus::examine(Node& node) {
         const Vector w = left_vector(local, node.u);
         node.tests = {type_ == Bifurcation::fold ? solve::dot(w, local.change(v, local.in_units(v)))
                                                  : local.form.first_lyapunov(z),
-                      solve::dot(w, v)};
+                      beyond(1e-14, solve::dot(w, v))};
     }
-    node.noise = 0;
 }
 
 Bifurcation Locus::meaning(std::size_t test) const {

@@ -92,8 +92,7 @@ Balance::Linearisation RestCurve::inspect(Node& node, double least) {
     double size = linear.multipliers ? 1 : 0;
     for (const Complex value : linear.within)
         size = linear.multipliers ? size : std::max(size, std::abs(value));
-    node.noise = 1e-13 * size;
-    std::ranges::fill(node.spectrum.doubt, node.noise);
+    std::ranges::fill(node.spectrum.doubt, 2e-14 * size);
 
     node.limits.clear();
     for (const std::size_t k : free_)
@@ -162,7 +161,7 @@ Node EquilibriumCurve::guess(std::span<const double> state, double parameter) co
 }
 
 std::optional<std::size_t> EquilibriumCurve::invader(std::size_t test) const {
-    if (test < signed_.size() || test >= signed_.size() + face().absent.size())
+    if (test < signed_.size() || test >= turning())
         return {};
     return face().absent[test - signed_.size()];
 }
@@ -173,9 +172,13 @@ void EquilibriumCurve::examine(Node& node) {
     for (const std::size_t a : signed_)
         node.tests.push_back(node.u[a] / domain_.box[face().present[a]].width());
     for (const double rate : linear.invasion)
-        node.tests.push_back(linear.multipliers ? std::abs(rate) - 1 : rate);
-    for (const Complex value : Spectrum(linear.within, linear.multipliers).values)
-        node.tests.push_back(linear.multipliers ? std::abs(value) - 1 : value.real());
+        node.tests.push_back(linear.multipliers ? beyond(1e-15, std::abs(rate) - 1) : rate);
+    Vector heading = weights(node);
+    std::ranges::transform(heading, node.tangent, heading.begin(), std::multiplies{});
+    node.tests.push_back(beyond(1e-13, heading.back() / std::sqrt(solve::dot(heading, heading))));
+    for (const Complex z : Spectrum(linear.within, linear.multipliers).values)
+        node.tests.push_back(
+            beyond(node.spectrum.doubt[0], linear.multipliers ? std::abs(z) - 1 : z.real()));
 }
 
 } // namespace trophic::bifurcation

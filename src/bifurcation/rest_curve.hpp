@@ -48,9 +48,9 @@ private:
 
 /// The equilibria along one parameter.
 ///
-/// The tests are the populations that may pass through zero, the growth of each absent one, and
-/// the growth rates within the face in falling order. Those change sign only where an eigenvalue
-/// does cross over, and so never at a neutral saddle.
+/// The tests are the populations that may pass through zero, the growth of each absent one, the
+/// parameter's share of the tangent, and the growth rates within the face in falling order. Those
+/// change sign only where an eigenvalue does cross over, and so never at a neutral saddle.
 class EquilibriumCurve final : public RestCurve {
 public:
     EquilibriumCurve(const Domain& domain, Face face, Vector parameters, std::size_t free);
@@ -59,6 +59,8 @@ public:
     [[nodiscard]] Node guess(std::span<const double> state, double parameter) const;
     /// The absent population whose growth is this test.
     [[nodiscard]] std::optional<std::size_t> invader(std::size_t test) const;
+    /// The test that is zero where the parameter turns back.
+    [[nodiscard]] std::size_t turning() const { return signed_.size() + face().absent.size(); }
 
     [[nodiscard]] Traits traits() const override;
     void residual(std::span<const double> u, std::span<double> f) override { rest(u, f); }

@@ -6,28 +6,12 @@ namespace trophic::bifurcation {
 namespace {
 
 bool crosses(const Node& a, const Node& b, std::size_t test) {
-    const double before = a.tests[test];
-    const double after = b.tests[test];
-    return !std::isnan(before) && !std::isnan(after) && (before < 0) != (after < 0) &&
-           std::max(std::abs(before), std::abs(after)) > std::max(a.noise, b.noise);
+    return (a.tests[test] < 0 && b.tests[test] > 0) || (a.tests[test] > 0 && b.tests[test] < 0);
 }
 
 /// Whether a test is as good as zero at `node`, beside its value at `other`.
 bool vanishes(const Node& node, const Node& other, std::size_t test) {
-    const double size = std::abs(other.tests[test]);
-    return std::isfinite(size) && size > other.noise && std::abs(node.tests[test]) < 1e-8 * size;
-}
-
-/// `zero`, the zero of a test, as the end of the stretch towards `side`. The sign of a test that
-/// vanishes there means nothing, so it is replaced by an infinity of the sign just beside it.
-Node facing(const Node& side, Node zero, std::size_t test) {
-    const double located = zero.tests[test];
-    for (std::size_t k = 0; k < zero.tests.size(); ++k) {
-        const bool conjugate = zero.tests[k] == located;
-        if (conjugate || vanishes(zero, side, k))
-            zero.tests[k] = side.tests[conjugate ? test : k] < 0 ? -HUGE_VAL : HUGE_VAL;
-    }
-    return zero;
+    return std::abs(node.tests[test]) < 1e-8 * std::abs(other.tests[test]);
 }
 
 } // namespace
@@ -127,14 +111,11 @@ std::optional<Stride::Zero> Stride::locate(Node a, Node b,
     const double resolution = 1e-3 * traits_.tolerance;
     double at_a = test(a);
     double at_b = test(b);
-    double largest = 0;
+    const double largest = std::max(std::abs(at_a), std::abs(at_b));
     for (int count = 0;; ++count) {
-        for (const double value : {at_a, at_b})
-            largest = std::isinf(value) ? largest : std::max(largest, std::abs(value));
         const double span = a.along - b.along;
-        const bool bounded = std::isfinite(at_a - at_b);
-        const double secant = bounded ? at_b / (at_b - at_a) : 0.5;
-        const bool small = std::abs(at_b) <= 1e-5 * largest + 100 * b.noise;
+        const double secant = at_b / (at_b - at_a);
+        const bool small = std::abs(at_b) <= 1e-5 * largest;
         if (std::abs(span) < resolution || (small && std::abs(secant * span) < 10 * resolution))
             return Zero{std::move(b), !small};
         const double share = count > patience && count % 2 == 0 ? 0.5 : secant;
@@ -212,15 +193,24 @@ bool Stride::scan(const Node& a, const Node& b, Survey& survey) {
         std::optional<Zero> zero = locate(a, b, [&](const Node& at) { return at.tests[k]; });
         if (!zero)
             return false;
-        zero->node.orientation = a.orientation;
-        if (!zero->jumps) {
-            survey.events.push_back({zero->node, k});
-        } else if (traits_.jump && zero->node.along < survey.last.along) {
-            survey.last = zero->node;
+        Node& at = zero->node;
+        at.orientation = a.orientation;
+        if (zero->jumps && traits_.jump && at.along < survey.last.along) {
+            survey.last = at;
             survey.ending = traits_.jump;
         }
-        return scan(a, facing(a, zero->node, k), survey) &&
-               scan(facing(b, zero->node, k), b, survey);
+        // Other tests may be zero at the same place.
+        std::vector<std::size_t> spent;
+        for (std::size_t other = k; other < a.tests.size(); ++other) {
+            if (other != k && !vanishes(at, a, other) && at.tests[other] != at.tests[k])
+                continue;
+            if (!zero->jumps && crosses(a, b, other))
+                survey.events.push_back({at, other});
+            spent.push_back(other);
+        }
+        for (const std::size_t test : spent)
+            at.tests[test] = 0;
+        return scan(a, at, survey) && scan(at, b, survey);
     }
     return true;
 }
@@ -233,14 +223,14 @@ std::optional<Stride::Survey> Stride::survey(Node last) {
     for (std::size_t k = 0; k < end.tests.size() && found.ending; ++k) {
         if (vanishes(end, origin_, k)) {
             found.events.push_back({found.last, k});
-            end = facing(origin_, end, k);
+            end.tests[k] = 0;
             end.orientation = origin_.orientation;
         }
     }
     if (!scan(origin_, end, found))
         return {};
     std::erase_if(found.events, [&](const Event& e) { return e.node.along > found.last.along; });
-    std::ranges::sort(found.events, {}, [](const Event& event) { return event.node.along; });
+    std::ranges::stable_sort(found.events, {}, [](const Event& event) { return event.node.along; });
     return found;
 }
 

@@ -1,6 +1,7 @@
 #include "tracer.hpp"
 
 #include <algorithm>
+#include <utility>
 
 namespace trophic::bifurcation {
 namespace {
@@ -14,7 +15,7 @@ double next_step(const Node& a, const Node& b, double turn, const Curve::Traits&
     double step = std::min(last * std::clamp(traits.turn / turn, 0.5, 2.0), traits.longest_step);
     for (std::size_t k = 0; k < b.tests.size(); ++k) {
         const double ratio = a.tests[k] / b.tests[k];
-        if (ratio > 1 && std::abs(b.tests[k]) > 10 * b.noise)
+        if (ratio > 1 && b.tests[k] != 0)
             step =
                 std::min(step, std::max({1.25 * last / (ratio - 1), last / 4, traits.finest_step}));
     }
@@ -28,11 +29,21 @@ bool resolved(const Node& node) {
     return std::ranges::all_of(node.loads, [](double load) { return load < 2; });
 }
 
+/// Whether a step lands on the zero of a test, whose sign would then show no crossing.
+bool lands_on_zero(const Node& origin, const Node& node) {
+    for (std::size_t k = 0; k < node.tests.size(); ++k)
+        if (node.tests[k] == 0 && origin.tests[k] != 0)
+            return true;
+    return false;
+}
+
 /// The longest step, up to `step`, that succeeds.
 std::optional<Stride::Survey> advance(Stride& stride, double step, const Curve::Traits& traits,
                                       const Vector* home) {
     for (; step > shortest_step; step /= 2) {
         std::optional<Node> next = stride.reach(step);
+        if (next && lands_on_zero(stride.origin(), *next))
+            next = stride.reach(step *= 1.2);
         if (!next || !(stride.turn(*next) < 2 * traits.turn) ||
             (!resolved(*next) && step > 10 * traits.finest_step))
             continue;
@@ -94,7 +105,10 @@ Path Tracer::walk(Curve& curve, const Node& start) {
     double step = std::min(first_step, start.clearance / 2);
     bool away = false;
     while (here && !ending && path.trail.size() < most_strides) {
-        pulse_();
+        if (interrupted_()) {
+            ending = Ending::interrupted;
+            break;
+        }
         Stride stride(curve, newton_, std::move(*here));
         std::optional<Stride::Survey> survey =
             advance(stride, step, traits, away ? &home : nullptr);
@@ -105,8 +119,8 @@ Path Tracer::walk(Curve& curve, const Node& start) {
         const Node& last = survey->last;
         double covered = 0;
         for (Event& event : survey->events) {
-            covered = event.node.along;
-            path.points.push_back(curve.describe(event.node));
+            if (std::exchange(covered, event.node.along) < event.node.along)
+                path.points.push_back(curve.describe(event.node));
             path.points.back().stable = path.points.back().stable && !traits.forks;
             path.events.push_back(std::move(event));
         }

@@ -20,7 +20,7 @@ struct Path {
 /// lands between them.
 class Tracer {
 public:
-    explicit Tracer(std::function<void()> pulse = [] {}) : pulse_(std::move(pulse)) {}
+    explicit Tracer(std::function<bool()> interrupted) : interrupted_(std::move(interrupted)) {}
 
     /// The point of the curve at `along` from `guess`, measured along its `tangent`.
     std::optional<Node> settle(Curve& curve, Node guess, double along = 0);
@@ -33,7 +33,7 @@ private:
     std::optional<Node> adapted(Curve& curve, Node node);
     Path walk(Curve& curve, const Node& start);
 
-    std::function<void()> pulse_;
+    std::function<bool()> interrupted_;
     solve::Newton newton_;
 };
 

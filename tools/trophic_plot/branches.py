@@ -6,10 +6,11 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patheffects import withStroke
 
-from trophic_plot.figure import BLACK, BLUE, GREEN, ORANGE, PURPLE, VERMILION
+from trophic_plot.figure import BLACK, BLUE, GREEN, ORANGE, PURPLE, VERMILION, add_legend
 from trophic_plot.result import Array, Result
 
 # The label and the name of each type of special point.
@@ -142,8 +143,8 @@ class Curves:
                     va="bottom" if above else "top", fontsize=7.5, path_effects=HALO, zorder=6,
                 )
 
-    def legend(self, panel: Axes, place: str, columns: int) -> None:
+    def legend(self, figure: Figure) -> None:
         names = sorted(self.key, key=lambda name: (":" in name, "unstable" in name))
-        handles = [self.key[name] for name in names]
         if names:
-            panel.figure.legend(handles, names, loc=f"outside {place}", ncols=columns)
+            columns = int(figure.get_figwidth() / 1.9)
+            add_legend(figure, {name: self.key[name] for name in names}, columns)

@@ -44,7 +44,7 @@ def diagram(curves: Curves) -> Figure:
     names = curves.summary["variables"]
     moving = [name for name in names if np.ptp(curves.values(name, "max")) > 0]
     shown = (moving or names)[:MOST_PANELS]
-    figure = new_figure(6.5, 2.4 + 1.7 * len(shown))
+    figure = new_figure(6.5, 2 + 1.6 * len(shown))
     panels = figure.subplots(len(shown), sharex=True, squeeze=False)[:, 0]
     set_range(panels[-1], curves, "x", curves.parameters[0])
     for panel, name in zip(panels, shown):
@@ -53,12 +53,12 @@ def diagram(curves: Curves) -> Figure:
         curves.mark(panel, curves.parameters[0], name, on_loci=False)
     if curves.is_flow and "cycles" in curves.key:
         curves.key["cycles, least and greatest"] = curves.key.pop("cycles")
-    curves.legend(panels[0], "lower center", 3)
+    curves.legend(figure)
     return figure
 
 
 def plane(curves: Curves) -> Figure:
-    figure = new_figure(6, 5.2)
+    figure = new_figure(6, 4.6)
     panel = figure.subplots()
     across, up = curves.parameters
     set_range(panel, curves, "x", across)
@@ -67,5 +67,5 @@ def plane(curves: Curves) -> Figure:
     curves.mark(panel, across, up, on_loci=True)
     if not curves.key:
         panel.set_title("no equilibrium bifurcates in these ranges")
-    curves.legend(panel, "lower center", 3)
+    curves.legend(figure)
     return figure

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Circle
 
 from trophic_plot import planes
-from trophic_plot.figure import GREY, SERIES, CannotDraw, new_figure, save
+from trophic_plot.figure import GREY, SERIES, CannotDraw, add_legend, new_figure, save
 from trophic_plot.result import Array, Result
 
 MOST_IN_LEGEND = 12
@@ -34,7 +34,7 @@ def label(found: dict[str, Any]) -> str:
 
 
 def listing(summary: dict[str, Any]) -> Figure:
-    figure = new_figure(7.5, 4.2)
+    figure = new_figure(7.5, 3.5)
     states, spectra = figure.subplots(1, 2)
     names = summary["variables"]
     is_map = summary["kind"] == "map"
@@ -66,7 +66,7 @@ def listing(summary: dict[str, Any]) -> Figure:
     else:
         spectra.axvline(0, color=GREY, zorder=0)
     if 0 < len(summary["equilibria"]) <= MOST_IN_LEGEND:
-        figure.legend(loc="outside lower center", ncols=2)
+        add_legend(figure, {line.get_label(): line for line in states.lines}, 2)
     return figure
 
 

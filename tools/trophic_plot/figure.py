@@ -40,6 +40,16 @@ def new_figure(width: float, height: float) -> Figure:
     return Figure(figsize=(width, height), layout="constrained")
 
 
+def add_legend(figure: Figure, key: dict[str, Any], columns: int) -> None:
+    """Makes the figure taller by a legend at its foot. `key` has the artist of each name."""
+    width, height = figure.get_size_inches()
+    foot = 0.15 + 0.19 * -(-len(key) // columns)
+    figure.set_size_inches(width, height + foot)
+    share = foot / (height + foot)
+    figure.get_layout_engine().set(rect=(0, share, 1, 1 - share))
+    figure.legend(key.values(), key.keys(), loc="lower center", ncol=columns)
+
+
 def save(figure: Figure, result: Result, path: Path) -> None:
     """Writes the picture, with a heading if the run is not complete."""
     if path.suffix.lower() not in (".png", ".pdf", ".svg"):

@@ -33,7 +33,7 @@ def draw(result: Result, overlay: Result, path: Path) -> None:
         over_planes(figure, curves, *axes)
     else:
         over_line(figure, curves, result)
-    curves.legend(figure.axes[0], "upper center", 4)
+    curves.legend(figure)
     save(figure, result, path)
 
 

@@ -67,7 +67,8 @@ enum class Ending {
     not_differentiable, ///< see `Branch::rough`
     inaccurate,         ///< the cycle's multipliers cannot be trusted
     no_convergence,
-    too_many_steps
+    too_many_steps,
+    interrupted
 };
 
 /// A curve of solutions, all of which have converged.
@@ -121,8 +122,8 @@ struct Request {
     Vector always_simulated;
     Vector else_simulated;
     std::function<std::optional<Sighting>(std::span<const double> parameters)> simulate;
-    /// Called at every step. It may throw to end the work.
-    std::function<void()> pulse = [] {};
+    /// Asked at every step. Once it is true it stays so, and the diagram is returned as it is.
+    std::function<bool()> interrupted = [] { return false; };
 };
 
 /// Follows every equilibrium that can be found, and what the request asks for besides, each branch

@@ -10,10 +10,10 @@ namespace {
 /// Runs the orbit from `[initial]`. Nothing is compiled until that is asked for.
 class Simulator {
 public:
-    Simulator(const Question& question, const std::function<void()>& pulse)
+    Simulator(const Question& question, const std::function<bool()>& interrupted)
         : dynamics_(model::System(question.input.model(), question.symbols),
                     read_stepping(question.input)),
-          pool_(dynamics_, dynamics_.dimension()), pulse_(pulse) {
+          pool_(dynamics_, dynamics_.dimension()), interrupted_(interrupted) {
         constexpr double usual_duration = 10'000;
         const input::Setting* duration = question.input.find("run.duration");
         inquiry_.transient = std::ceil(question.input["run.transient"].number);
@@ -25,22 +25,22 @@ public:
     }
 
     attractor::Fate fate(std::span<const double> parameters) {
+        if (interrupted_())
+            return {};
         attractor::Fate result;
         pool_.add(orbit::voyage(
             [&](orbit::Helm& helm) {
                 return attractor::settle(helm, inquiry_, dynamics_.point(parameters));
             },
             [&](attractor::Fate found) { result = std::move(found); }));
-        while (!pool_.empty()) {
-            pulse_();
+        while (!pool_.empty() && !interrupted_())
             pool_.advance();
-        }
         return result;
     }
 
     std::optional<bifurcation::Sighting> operator()(std::span<const double> parameters) {
         const attractor::Fate found = fate(parameters);
-        if (found.regime == attractor::Regime::divergent)
+        if (found.regime == attractor::Regime::divergent || found.state.empty())
             return {};
         bifurcation::Sighting sighting{found.state, found.mean.empty() ? found.state : found.mean};
         if (found.regime == attractor::Regime::periodic &&
@@ -53,7 +53,7 @@ private:
     orbit::Dynamics dynamics_;
     orbit::Pool pool_;
     attractor::Inquiry inquiry_;
-    const std::function<void()>& pulse_;
+    const std::function<bool()>& interrupted_;
 };
 
 /// Stands in for `[box]`: twice the size of the orbit, on the side of zero where it lives.
@@ -71,19 +71,19 @@ bifurcation::Box box_around(const solve::Vector& start, const attractor::Fate& f
 
 } // namespace
 
-bifurcation::Diagram answer(const Question& question, const std::function<void()>& pulse) {
+bifurcation::Diagram answer(const Question& question, const std::function<bool()>& interrupted) {
     bifurcation::Field field(model::System(question.input.model(), question.symbols),
                              question.symbols.size());
-    Simulator simulator(question, pulse);
+    Simulator simulator(question, interrupted);
     bifurcation::Request request = question.request;
     request.initial = simulator.start(request.values);
     request.simulate = std::ref(simulator);
-    request.pulse = pulse;
+    request.interrupted = interrupted;
     if (!request.search_box)
         request.box = box_around(request.initial, simulator.fate(request.values), field.system());
 
     bifurcation::Diagram diagram = trace_diagram(field, request);
-    if (!diagram.branches.empty())
+    if (!diagram.branches.empty() || interrupted())
         return diagram;
     if (diagram.not_isolated)
         throw model::InputError(question.input.document().place_of("equations"),

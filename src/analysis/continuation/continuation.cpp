@@ -6,8 +6,8 @@ namespace trophic::analysis {
 namespace continuation {
 namespace {
 
-/// The master does the work alone, since each branch begins on another. A stop stores nothing, and
-/// the run is then resumed from its beginning.
+/// The master does the work alone, since each branch begins on another. A stop stores the branches
+/// so far to be looked at, but they count for nothing: the run is resumed from its beginning.
 class Continuation final : public Analysis {
 public:
     explicit Continuation(input::Input& input) : question_(input) {}
@@ -18,25 +18,19 @@ public:
     [[nodiscard]] Estimate estimate() const override { return {{0.1, true}, 1e7}; }
 
     cluster::Outcome compute(survey::Session& session) const override {
-        struct Stopped {};
         Findings findings;
         bool stopped = false;
         session.world.on_master([&] {
-            try {
-                const bifurcation::Diagram diagram = answer(question_, [&] {
-                    if (session.pacer.cue() == cluster::Pacer::Cue::stop)
-                        throw Stopped();
-                });
-                findings.summary = summarise_diagram(question_, diagram);
+            const bifurcation::Diagram diagram = answer(question_, [&] {
+                return stopped = stopped || session.pacer.cue() == cluster::Pacer::Cue::stop;
+            });
+            findings.summary = summarise_diagram(question_, diagram);
+            findings.summary["done"] = stopped ? 0.0 : 1.0;
+            if (!diagram.branches.empty())
                 tabulate(question_, diagram, findings);
-            } catch (const Stopped&) {
-                stopped = true;
-            }
         });
-        if (session.world.any(stopped))
-            return cluster::Outcome::stopped;
         store_findings(session, findings);
-        return cluster::Outcome::complete;
+        return session.world.any(stopped) ? cluster::Outcome::stopped : cluster::Outcome::complete;
     }
 
     [[nodiscard]] Json summarise(const store::Reader& file) const override {

@@ -27,7 +27,8 @@ private:
     void read_cycles();
 };
 
-/// Computes the diagram, calling `pulse` often. Throws `InputError` if there is nothing to follow.
-bifurcation::Diagram answer(const Question& question, const std::function<void()>& pulse);
+/// Computes the diagram, or as much as comes before it is `interrupted`. Throws `InputError` if
+/// there is nothing to follow.
+bifurcation::Diagram answer(const Question& question, const std::function<bool()>& interrupted);
 
 } // namespace trophic::analysis::continuation

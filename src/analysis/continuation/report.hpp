@@ -6,6 +6,7 @@
 /// A diagram as it is told: in a summary, in words, and in datasets.
 namespace trophic::analysis::continuation {
 
+/// With `done` at 0.
 Json summarise_diagram(const Question& question, const bifurcation::Diagram& diagram);
 std::string describe_summary(const Json& summary);
 

@@ -61,6 +61,7 @@ Reason reason_of(Ending ending) {
     case Ending::too_many_steps:
         return {"too_many_steps", "it has taken too many steps",
                 "narrow the range, or make the box as large as the solutions"};
+    case Ending::interrupted: return {"interrupted", "the run was stopped"};
     case Ending::no_convergence: break;
     }
     return {"no_convergence", "Newton's method stops converging",
@@ -221,7 +222,7 @@ Json summarise_diagram(const Question& question, const Diagram& diagram) {
             object[names[i]] = {box[i].low, box[i].high};
         return object;
     };
-    return {{"done", diagram.branches.empty() ? 0.0 : 1.0},
+    return {{"done", 0.0},
             {"kind", question.is_flow() ? "flow" : "map"},
             {"variables", question.variables},
             {"ranges", sides(question.parameters, question.request.ranges)},
