@@ -43,7 +43,7 @@ void Domain::add_range_limits(Node& node, std::size_t k, double p) const {
 
 double Domain::tidy(std::size_t k, double p) const {
     for (const double end : {ranges[k].low, ranges[k].high})
-        if (std::abs(p - end) * parameter_weight(k, p) < 1e-11)
+        if (std::abs(p - end) * parameter_weight(k, p) < 1e-9)
             return end;
     return std::abs(p) * parameter_weight(k, p) < 1e-14 ? 0 : p;
 }

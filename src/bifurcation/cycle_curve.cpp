@@ -162,8 +162,8 @@ std::vector<Complex> CycleCurve::multipliers(Node& node) {
 }
 
 Vector CycleCurve::loads(const Loop& cycle) const {
-    // Over an interval this stiff, collocation gets a multiplier right to a part in 300.
-    constexpr double stiffest = 6;
+    // Over an interval this stiff, collocation gets a multiplier right to a part in 50,000.
+    constexpr double stiffest = 4;
     constexpr double most_for_stiffness = 1000;
     Vector swings;
     for (const Range& range : cycle.extent())

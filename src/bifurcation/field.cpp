@@ -63,14 +63,16 @@ std::vector<Expr> tabulate(const std::vector<Expr>& rates, std::size_t parameter
     return table;
 }
 
+/// A bound, to first order, on each rounding error in units of the last place of 1.
 std::vector<Expr> magnitudes_of(const std::vector<Expr>& formulas) {
     return model::rewrite(formulas, [](Expr node, std::span<const Expr> m) -> std::optional<Expr> {
+        const auto size = [&](std::size_t i) { return apply(Op::abs, node[i]); };
         switch (node.op()) {
         case Op::negate: return m[0];
         case Op::add:
         case Op::subtract: return m[0] + m[1];
-        case Op::multiply: return m[0] * m[1];
-        case Op::divide: return m[0] / apply(Op::abs, node[1]);
+        case Op::multiply: return m[0] * size(1) + size(0) * m[1];
+        case Op::divide: return (m[0] + apply(Op::abs, node) * m[1]) / size(1);
         case Op::select: return select(node[0], m[1], m[2]);
         default: return apply(Op::abs, node);
         }

@@ -102,9 +102,9 @@ double Interval::stiffness() const {
 }
 
 double load_of(std::span<const double> values, std::span<const double> scales) {
-    // The last term of the polynomial's Legendre series is then 1e-5 of the swing, and the error
+    // The last term of the polynomial's Legendre series is then 1e-6 of the swing, and the error
     // at the end of the interval about the square of that.
-    constexpr double allowed = 1e-2;
+    constexpr double allowed = 1e-3;
     double largest = 0;
     for (std::size_t a = 0; a < scales.size(); ++a)
         largest = std::max(largest, std::abs(combine(gauss().leading, values, a)) / scales[a]);
