@@ -211,6 +211,7 @@ std::vector<Landmark> explore_equilibria(const Expedition& expedition, const Vec
     for (std::size_t k = 0; k < levels; ++k)
         explorer.start_at(level(range, k, levels), quick);
     Search closer(field, box, thorough ? Search::Effort::thorough : Search::Effort::quick);
+    closer.interrupted = expedition.request.interrupted;
     for (const double share : {1e-4, 1 - 1e-4})
         explorer.start_at(std::lerp(range.low, range.high, share), quick);
     explorer.start_at(parameters[free], closer);

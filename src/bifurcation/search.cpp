@@ -52,14 +52,21 @@ class Hunt {
 public:
     Hunt(Roots& roots, Census& census) : roots_(roots), census_(census) {}
 
-    void run(std::size_t least_starts) {
+    void run(std::size_t least_starts, const std::function<bool()>& interrupted) {
         constexpr std::size_t patience = 4;
         constexpr std::size_t most_starts = 2'000'000;
+        constexpr std::size_t most_roots = 5000;
         Starts starts(roots_.sides);
         std::size_t last = least_starts;
-        for (std::size_t index = 0; index < last && !filled_; ++index)
+        for (std::size_t index = 0; index < last && !filled_; ++index) {
+            if (index == most_starts || seen_.size() > most_roots ||
+                (index % 64 == 63 && interrupted())) {
+                census_.cut_short = true;
+                return;
+            }
             if (pursue(starts[index]))
-                last = std::clamp(patience * index, last, std::max(last, most_starts));
+                last = std::max(last, patience * index);
+        }
     }
 
     /// Returns whether the start led to anything new.
@@ -203,7 +210,7 @@ Census Search::find(std::span<const double> parameters, std::size_t period) {
     Census census;
     for (const Face& face : faces_) {
         Roots roots(Balance(field_, face, period), box_, parameters, newton_);
-        Hunt(roots, census).run(starts(face) * period);
+        Hunt(roots, census).run(starts(face) * period, interrupted);
     }
     std::ranges::stable_sort(census.equilibria, {}, [&](const Equilibrium& found) {
         return std::pair(field_.face_of(found.state).present.size(), found.state);

@@ -121,6 +121,7 @@ Path Tracer::walk(Curve& curve, const Node& start) {
         for (Event& event : survey->events) {
             if (std::exchange(covered, event.node.along) < event.node.along)
                 path.points.push_back(curve.describe(event.node));
+            // Something is neutral at a bifurcation. On a curve of them, that is so everywhere.
             path.points.back().stable = path.points.back().stable && !traits.forks;
             path.events.push_back(std::move(event));
         }

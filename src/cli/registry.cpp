@@ -11,12 +11,9 @@ namespace trophic::cli {
 
 std::span<const analysis::Registration> analyses() {
     static const std::vector<analysis::Registration> all{
-        analysis::trajectory_registration(),
-        analysis::sweep_registration(),
-        analysis::basins_registration(),
-        analysis::lattice_registration(),
-        analysis::equilibria_registration(),
-        analysis::continuation_registration(),
+        analysis::trajectory_registration(), analysis::sweep_registration(),
+        analysis::basins_registration(),     analysis::lattice_registration(),
+        analysis::equilibria_registration(), analysis::continuation_registration(),
     };
     return all;
 }

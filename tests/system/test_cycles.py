@@ -40,8 +40,8 @@ def test_the_logistic_cascade():
 def test_the_food_chains_cascade():
     diagram = shipped("food-chain-cascade")
     close(diagram["cascades"][0]["doublings"], [2.29088, 2.37800, 2.39080], 5e-6)
-    first = points(diagram, "period_doubling")[0]["branch"]
-    own = [p["parameters"]["b1"] for p in points(diagram, "period_doubling") if p["branch"] == first]
+    doublings = points(diagram, "period_doubling")
+    own = [p["parameters"]["b1"] for p in doublings if p["branch"] == doublings[0]["branch"]]
     close(own[-1], 2.52357, 5e-6)
     assert np.nanmax(np.abs(datasets()["trivial_multiplier"] - 1)) < 1e-5
 

@@ -92,6 +92,12 @@ def test_many_close_and_double_roots():
     close(sorted(np.round([state(e) for e in found["equilibria"]], 7).tolist()), expected, 1e-6)
 
 
+def test_a_search_that_gives_up_says_so():
+    result = listed("x = sin(30000*x)", "", "x = 0..1", "")
+    assert "too many to find them all" in result["notes"][-1]
+    close(np.sin(30000 * datasets()["x"]), np.zeros(len(result["equilibria"])), 1e-9)
+
+
 def test_a_curve_of_equilibria_is_one_entry():
     found = listed("x = x*(1 - x - y); y = 2*y*(1 - x - y)", "", "x = 0..2; y = 0..2", "")
     origin, line = found["equilibria"]

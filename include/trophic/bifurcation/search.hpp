@@ -3,6 +3,8 @@
 #include "trophic/bifurcation/stability.hpp"
 #include "trophic/solve/newton.hpp"
 
+#include <functional>
+
 namespace trophic::bifurcation {
 
 /// An equilibrium of a flow, or a fixed point or cycle of a map.
@@ -28,6 +30,8 @@ struct Census {
     std::vector<Equilibrium> equilibria;
     /// States where all that is present rests, but an absent species' equation is 0/0.
     std::vector<Vector> undefined;
+    /// Whether the search gave up while it was still finding new ones.
+    bool cut_short = false;
 };
 
 /// Finds the equilibria of a field within a box, edges included, each once.
@@ -56,6 +60,9 @@ public:
     /// populations that are absent at the start stay so.
     std::optional<Equilibrium> refine(std::span<const double> start,
                                       std::span<const double> parameters);
+
+    /// Asked now and then during `find`, which is cut short if it is true.
+    std::function<bool()> interrupted = [] { return false; };
 
     /// The number of starts in a search that finds little.
     [[nodiscard]] std::size_t starts() const;

@@ -60,10 +60,16 @@ public:
 
     cluster::Outcome compute(survey::Session& session) const override {
         Findings findings;
+        bool stopped = false;
         session.world.on_master([&] {
             bifurcation::Field field(question_.system);
             bifurcation::Search search(field, question_.box);
+            search.interrupted = [&] {
+                return stopped = session.pacer.cue() == cluster::Pacer::Cue::stop;
+            };
             const bifurcation::Census census = question_.answer(search, {});
+            if (stopped)
+                return;
             if (census.equilibria.empty())
                 throw model::InputError(question_.input.document().place_of("box"),
                                         "no equilibrium was found in the box; widen it, or see "
@@ -71,6 +77,8 @@ public:
             findings.summary = summary_of(census);
             tabulate(census.equilibria, findings);
         });
+        if (session.world.any(stopped))
+            return cluster::Outcome::stopped;
         store_findings(session, findings);
         return cluster::Outcome::complete;
     }
@@ -195,6 +203,8 @@ private:
             summary["notes"].push_back(
                 fmt::format("the equations are 0/0 at {}, so it is not listed",
                             describe_values(keyed(names_, state))));
+        if (census.cut_short)
+            summary["notes"].push_back("there are too many to find them all; narrow the box");
         return summary;
     }
 

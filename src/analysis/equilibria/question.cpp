@@ -32,9 +32,11 @@ Question::Question(const input::Input& given)
 bifurcation::Census Question::answer(bifurcation::Search& search,
                                      std::span<const double> parameters) const {
     bifurcation::Census census = search.find(parameters);
-    for (const std::size_t period : std::span(periods).subspan(1))
-        std::ranges::move(search.find(parameters, period).equilibria,
-                          std::back_inserter(census.equilibria));
+    for (const std::size_t period : std::span(periods).subspan(1)) {
+        bifurcation::Census cycles = search.find(parameters, period);
+        std::ranges::move(cycles.equilibria, std::back_inserter(census.equilibria));
+        census.cut_short = census.cut_short || cycles.cut_short;
+    }
     return census;
 }
 

@@ -75,8 +75,9 @@ struct Newton::Snes {
             constexpr double fast = 0.02;
             constexpr double close = 1e-4;
             const bool first = std::isinf(self.step_before);
-            self.fresh = !(self.step < (first ? close : fast * self.step_before));
-            if (self.fresh)
+            const bool fresh = !(self.step < (first ? close : fast * self.step_before));
+            self.fresh_steps = fresh ? self.fresh_steps + 1 : 0;
+            if (fresh)
                 self.equations->linearise(*Reading(x, self.size));
         });
     }
@@ -108,7 +109,7 @@ struct Newton::Snes {
         const bool rest_is_small = ratio < 0.01 && ratio * step < 0.1 * limits.tolerance;
         if (rest_is_small || (ratio >= 0.9 && step <= limits.noise))
             return SNES_CONVERGED_SNORM_RELATIVE;
-        return ratio < 1 || !fresh ? SNES_CONVERGED_ITERATING : SNES_DIVERGED_DTOL;
+        return ratio < 1 || fresh_steps < 2 ? SNES_CONVERGED_ITERATING : SNES_DIVERGED_DTOL;
     }
 
     std::size_t size;
@@ -120,7 +121,8 @@ struct Newton::Snes {
     Limits limits{};
     double step = INFINITY;
     double step_before = INFINITY;
-    bool fresh = true; ///< whether the last step had a Jacobian of its own
+    /// How many of the last steps had a Jacobian of their own. Only two such can be compared.
+    int fresh_steps = 0;
     std::exception_ptr failure;
 };
 
@@ -157,6 +159,7 @@ bool Newton::solve(Equations& equations, std::span<double> x, Limits limits) {
     Snes& snes = *snes_;
     snes.equations = &equations;
     snes.limits = limits;
+    snes.fresh_steps = 0;
     snes.step = snes.step_before = INFINITY;
     check_petsc(SNESSetTolerances(snes.solver.object, 0, 0, 0, limits.iterations, PETSC_DEFAULT));
     std::ranges::copy(x, (*Writing(snes.solution.object, x.size())).begin());
