@@ -65,8 +65,8 @@ public:
                 throw InputError(fmt::format("'{}' exists; continue it with 'trophic resume', or "
                                              "overwrite it with --force",
                                              path_.string()));
-            store::create(fs::weakly_canonical(path_), layout_);
         });
+        store::create(world_, fs::weakly_canonical(path_), layout_);
         return compute(false);
     }
 
@@ -140,8 +140,7 @@ private:
     }
 
     /// Reads all back, since a file system may lose a write and report nothing.
-    void report_end() {
-        const analysis::Json summary = study_->summarise(store::Reader(path_));
+    void report_end(const analysis::Json& summary) {
         if (summary.at("status") != "complete")
             throw std::runtime_error(fmt::format("'{}' does not hold all that was written to it; "
                                                  "check the disk, then: trophic resume {}",
@@ -162,6 +161,9 @@ private:
                 study_->analysis().extend(session);
             outcome = study_->analysis().compute(session);
         }
+        analysis::Json summary;
+        if (outcome == cluster::Outcome::complete)
+            summary = study_->summarise(world_, path_);
         // The first rank to exit with a non-zero status ends the job, so all wait for the message.
         world_.on_master([&] {
             if (outcome == cluster::Outcome::stopped)
@@ -169,7 +171,7 @@ private:
                            "trophic: stopped at a checkpoint; to continue: trophic resume {}\n",
                            shell_word(path_.string()));
             else
-                report_end();
+                report_end(summary);
             std::fflush(stdout);
             lock_.reset();
         });

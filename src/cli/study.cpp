@@ -35,7 +35,18 @@ store::Layout Study::layout() const {
 }
 
 analysis::Json Study::summarise(const store::Reader& file) const {
-    const analysis::Json own = analysis_->summarise(file);
+    return headed(analysis_->summarise(file));
+}
+
+analysis::Json Study::summarise(const cluster::World& world,
+                                const std::filesystem::path& path) const {
+    std::optional<store::Reader> file;
+    world.together([&] { file.emplace(path); });
+    const analysis::Json own = analysis_->summarise_together(world, *file);
+    return world.is_master() ? headed(own) : own;
+}
+
+analysis::Json Study::headed(const analysis::Json& own) const {
     analysis::Json summary{{"analysis", name()},
                            {"status", own.at("done").get<double>() < 1 ? "partial" : "complete"}};
     summary.update(own);

@@ -19,11 +19,16 @@ public:
     [[nodiscard]] store::Layout layout() const;
     /// The object that `trophic show --json` prints.
     [[nodiscard]] analysis::Json summarise(const store::Reader& file) const;
+    /// Collective. The same, on the master.
+    [[nodiscard]] analysis::Json summarise(const cluster::World& world,
+                                           const std::filesystem::path& path) const;
     /// The text that `trophic show` prints.
     [[nodiscard]] std::string describe(const std::filesystem::path& path,
                                        const analysis::Json& summary) const;
 
 private:
+    [[nodiscard]] analysis::Json headed(const analysis::Json& own) const;
+
     input::Input input_;
     std::unique_ptr<analysis::Analysis> analysis_;
 };

@@ -1,5 +1,6 @@
 #include "trophic/cluster/farm.hpp"
 
+#include <fmt/format.h>
 #include <mpi.h>
 
 #include <algorithm>
@@ -147,7 +148,8 @@ public:
 
 private:
     /// A tile should last about this long: far longer than a letter takes, yet a short last wait.
-    static constexpr double tile_seconds = 0.05;
+    /// However many the ranks, the master gets no more than some 20,000 requests a second.
+    [[nodiscard]] double tile_seconds() const { return std::max(0.05, 5e-5 * world_.size()); }
     static constexpr std::uint64_t largest_tile = 1U << 16U;
 
     /// Keeps a failure for the next meeting, where all ranks learn of it.
@@ -172,7 +174,7 @@ private:
         if (urgent && !std::exchange(meeting_wanted_, true))
             tell(Subject::want_meeting);
         if (more_to_come_ && !tile_wanted_ && 2 * status.waiting <= tile_size_ - 1) {
-            const bool quick = std::exchange(since_request_, {}).seconds() < tile_seconds;
+            const bool quick = std::exchange(since_request_, {}).seconds() < tile_seconds();
             tile_size_ = std::clamp<std::uint64_t>(
                 quick && begun_ ? 2 * tile_size_ : tile_size_ * 3 / 4, 1, largest_tile);
             tile_wanted_ = begun_ = true;
@@ -186,12 +188,14 @@ private:
 
     /// Returns whether a meeting is called.
     bool read_letters() {
-        while (const auto post = post_.receive()) {
+        for (Stopwatch reading; const auto post = post_.receive(); reading = {}) {
             const auto& [sender, letter] = *post;
             if (letter.subject == Subject::meeting)
                 return true;
             if (letter.subject != Subject::tile) {
                 dispatcher_->handle(sender, letter);
+                served_ += sender != 0 ? 1 : 0;
+                serving_seconds_ += sender != 0 ? reading.seconds() : 0;
                 continue;
             }
             tile_wanted_ = false;
@@ -216,6 +220,9 @@ private:
         if (unfinished && pacer_.agreed_cue(world_) != Pacer::Cue::stop)
             return {};
         say_goodbye();
+        if (served_ > 0 && profiling())
+            fmt::print(stderr, "kernel=master letters={} seconds={:.6f}\n", served_,
+                       serving_seconds_);
         return unfinished ? Outcome::stopped : Outcome::complete;
     }
 
@@ -236,6 +243,8 @@ private:
     std::optional<Dispatcher> dispatcher_;
     std::exception_ptr failure_;
     std::uint64_t tile_size_ = 1;
+    std::uint64_t served_ = 0; ///< letters from other ranks
+    double serving_seconds_ = 0;
     Stopwatch since_request_;
     Stopwatch since_letter_;
     bool more_to_come_ = true;

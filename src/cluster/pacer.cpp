@@ -2,6 +2,7 @@
 
 #include <cerrno>
 #include <csignal>
+#include <cstdlib>
 #include <system_error>
 
 namespace trophic::cluster {
@@ -14,6 +15,10 @@ void note_stop_signal(int /*signal*/) {
 }
 
 } // namespace
+
+bool profiling() {
+    return std::getenv("TROPHIC_PROFILE") != nullptr;
+}
 
 void catch_stop_signals() {
     struct sigaction action {};

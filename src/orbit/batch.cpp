@@ -40,7 +40,7 @@ Batch::Batch(const Dynamics& dynamics, const Slots& slots, Mode mode, bool stiff
     rows_ = static_cast<double*>(std::align(cache_line, sizeof(double), first, room));
     workspace_ = rows_ + slots.size * lanes_;
 
-    if (Profile::wanted())
+    if (cluster::profiling())
         profile_.emplace(mode, stiff, lanes_);
     if (stiff) {
         radau_.emplace(dynamics, mode.tangents, controlled);

@@ -2,16 +2,10 @@
 
 #include <fmt/format.h>
 
-#include <cstdlib>
-
 namespace trophic::orbit {
 
-bool Profile::wanted() {
-    return std::getenv("TROPHIC_PROFILE") != nullptr;
-}
-
 void Profile::leave_kernel(double steps, std::size_t occupied) {
-    inside_ += Clock::now() - entered_;
+    seconds_ += inside_.seconds();
     calls_ += 1;
     steps_ += steps;
     useful_ += steps * static_cast<double>(occupied);
@@ -23,8 +17,7 @@ Profile::~Profile() {
     fmt::print(stderr,
                "kernel={}{} lanes={} calls={:.0f} steps={:.0f} occupancy={:.4f} seconds={:.4f}\n",
                stiff_ ? "stiff-" : "", purpose, lanes_, calls_, steps_,
-               useful_ / (steps_ * static_cast<double>(lanes_)),
-               std::chrono::duration<double>(inside_).count());
+               useful_ / (steps_ * static_cast<double>(lanes_)), seconds_);
 }
 
 } // namespace trophic::orbit

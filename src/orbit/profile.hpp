@@ -1,8 +1,7 @@
 #pragma once
 
+#include "trophic/cluster/pacer.hpp"
 #include "trophic/orbit/pool.hpp"
-
-#include <chrono>
 
 namespace trophic::orbit {
 
@@ -10,23 +9,21 @@ namespace trophic::orbit {
 /// TROPHIC_PROFILE is set.
 class Profile {
 public:
-    static bool wanted();
     Profile(Mode mode, bool stiff, std::size_t lanes) : mode_(mode), stiff_(stiff), lanes_(lanes) {}
     ~Profile();
     Profile(const Profile&) = delete;
     Profile& operator=(const Profile&) = delete;
 
-    void enter_kernel() { entered_ = Clock::now(); }
+    void enter_kernel() { inside_ = {}; }
     /// The kernel tried this many steps in every lane, of which some were `occupied`.
     void leave_kernel(double steps, std::size_t occupied);
 
 private:
-    using Clock = std::chrono::steady_clock;
     Mode mode_;
     bool stiff_;
     std::size_t lanes_;
-    Clock::time_point entered_;
-    Clock::duration inside_{};
+    cluster::Stopwatch inside_;
+    double seconds_ = 0;
     double calls_ = 0;
     double steps_ = 0;
     double useful_ = 0; ///< steps times occupied lanes

@@ -1,5 +1,6 @@
 #include "lay_out.hpp"
 
+#include "blanks.hpp"
 #include "hdf5.hpp"
 #include "trophic/model/source.hpp"
 #include "trophic/store/checksum.hpp"
@@ -10,6 +11,7 @@
 #include <hdf5_hl.h>
 #include <unistd.h>
 
+#include <bit>
 #include <cmath>
 
 namespace trophic::store {
@@ -76,11 +78,22 @@ void carry_over(const Reader& old, const Dataset& dataset, hid_t target) {
     }
 }
 
-void add_dataset(hid_t file, const Dataset& dataset, const Reader* old) {
+Blank blank_of(hid_t dataset, hid_t type, double value) {
+    std::array<double, sizeof(std::uint64_t)> values{};
+    values.fill(value);
+    check(H5Tconvert(H5T_NATIVE_DOUBLE, type, values.size(), values.data(), nullptr, H5P_DEFAULT));
+    return {H5Dget_offset(dataset), H5Dget_storage_size(dataset),
+            std::bit_cast<std::uint64_t>(values[0])};
+}
+
+/// A dataset that starts with nothing but its pending value is added to `blanks` unfilled.
+void add_dataset(hid_t file, const Dataset& dataset, const Reader* old,
+                 std::vector<Blank>& blanks) {
     const hid_t type = native_type(dataset.type);
     const double pending = dataset.pending.value_or(dataset.type == Type::float64 ? NAN : 0);
+    const bool inherits = !dataset.values && old != nullptr && old->has(dataset.name);
     const Handle handle = create_dataset(file, dataset.name, type, dataset.shape,
-                                         dataset.values ? std::nullopt : std::optional(pending));
+                                         inherits ? std::optional(pending) : std::nullopt);
     for (const auto& [name, value] : dataset.attributes) {
         if (const auto* numbers = std::get_if<std::vector<double>>(&value))
             write_attribute(handle, name, type, {numbers->size()}, H5T_NATIVE_DOUBLE,
@@ -95,8 +108,10 @@ void add_dataset(hid_t file, const Dataset& dataset, const Reader* old) {
             check(H5Dwrite(handle, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT,
                            dataset.values->data()));
         write_checksum(handle, checksum(*dataset.values));
-    } else if (old != nullptr && old->has(dataset.name)) {
+    } else if (inherits) {
         carry_over(*old, dataset, handle);
+    } else if (pending != 0) {
+        blanks.push_back(blank_of(handle, type, pending));
     }
 }
 
@@ -113,7 +128,7 @@ void attach_scales(hid_t file, const std::vector<Dataset>& datasets) {
             check(H5DSattach_scale(open(dataset.name), open(dataset.dimensions[axis]), axis));
 }
 
-void write_file(const fs::path& path, const Layout& layout, const Reader* old) {
+std::vector<Blank> write_file(const fs::path& path, const Layout& layout, const Reader* old) {
     // The format of HDF5 1.8 has checksums on its metadata, and lacks the "open for writing" flag
     // of later ones, which a killed writer would leave set.
     const Handle access = serial_access();
@@ -130,10 +145,20 @@ void write_file(const fs::path& path, const Layout& layout, const Reader* old) {
         check(H5Dwrite(handle, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, text.c_str()));
         write_checksum(handle, checksum(text));
     }
+    std::vector<Blank> blanks;
     for (const Dataset& dataset : layout.datasets)
-        add_dataset(file, dataset, old);
+        add_dataset(file, dataset, old, blanks);
     attach_scales(file, layout.datasets);
     check(H5Fclose(file.release()));
+    return blanks;
+}
+
+void require_room(const fs::path& path, const Layout& layout) {
+    const auto free = static_cast<double>(fs::space(fs::absolute(path).parent_path()).available);
+    if (layout.bytes() > free)
+        throw model::InputError(fmt::format(
+            "no space left on the disk; the file needs {:.4g} MB and {:.4g} MB are free",
+            layout.bytes() / 1e6, free / 1e6));
 }
 
 /// Makes a rename in `folder` outlast a power cut. Some file systems cannot, and that is no fault.
@@ -162,24 +187,27 @@ void claim_blocks(const fs::path& path) {
         throw std::system_error(fault, std::generic_category());
 }
 
-void lay_out(const fs::path& path, const Layout& layout, const Reader* old) {
+void lay_out(const cluster::World& world, const fs::path& path, const Layout& layout,
+             const Reader* old) {
     const fs::path draft = draft_of(path);
-    std::error_code ignored;
     try {
-        fs::remove(draft);
-        const auto free =
-            static_cast<double>(fs::space(fs::absolute(path).parent_path()).available);
-        if (layout.bytes() > free)
-            throw model::InputError(fmt::format("cannot write '{}': no space left on the disk; the "
-                                                "file needs {:.4g} MB and {:.4g} MB are free",
-                                                path.string(), layout.bytes() / 1e6, free / 1e6));
-        write_file(draft, layout, old);
-        claim_blocks(draft);
-        fs::rename(draft, path);
-        sync_folder(fs::absolute(path).parent_path());
-    } catch (const std::runtime_error& error) {
-        fs::remove(draft, ignored);
-        throw std::runtime_error(fmt::format("cannot write '{}': {}", path.string(), error.what()));
+        std::vector<Blank> blanks;
+        world.on_master([&] {
+            fs::remove(draft);
+            require_room(path, layout);
+            blanks = write_file(draft, layout, old);
+            claim_blocks(draft);
+        });
+        fill_blanks(world, draft, std::move(blanks));
+        world.on_master([&] {
+            fs::rename(draft, path);
+            sync_folder(fs::absolute(path).parent_path());
+        });
+    } catch (const cluster::SharedFailure& failure) {
+        std::error_code ignored;
+        world.on_master([&] { fs::remove(draft, ignored); });
+        throw cluster::SharedFailure(
+            fmt::format("cannot write '{}': {}", path.string(), failure.what()), failure.bad_input);
     }
 }
 

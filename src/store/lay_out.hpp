@@ -1,5 +1,6 @@
 #pragma once
 
+#include "trophic/cluster/world.hpp"
 #include "trophic/store/layout.hpp"
 
 #include <filesystem>
@@ -8,10 +9,11 @@ namespace trophic::store {
 
 class Reader;
 
-/// Writes a whole file beside `path` and renames it, so that `path` is never half a file. Every
-/// dataset is contiguous and has its place on the disk; later writes touch raw data only.
-/// Datasets that `old` has too start with its values, as far as both reach.
-void lay_out(const std::filesystem::path& path, const Layout& layout, const Reader* old);
+/// Collective. Writes a whole file beside `path` and renames it, so that `path` is never half a
+/// file. Every dataset is contiguous and has its place on the disk; later writes touch raw data
+/// only. Datasets that `old` has too start with its values, as far as both reach.
+void lay_out(const cluster::World& world, const std::filesystem::path& path, const Layout& layout,
+             const Reader* old);
 
 /// Where `lay_out` writes before the rename.
 std::filesystem::path draft_of(const std::filesystem::path& path);

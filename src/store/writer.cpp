@@ -23,8 +23,8 @@ struct Writer::Open {
     }
 };
 
-void create(const std::filesystem::path& path, const Layout& layout) {
-    lay_out(path, layout, nullptr);
+void create(const cluster::World& world, const std::filesystem::path& path, const Layout& layout) {
+    lay_out(world, path, layout, nullptr);
 }
 
 Writer::Writer(const cluster::World& world, std::filesystem::path path)
@@ -102,7 +102,7 @@ void Writer::flush() {
 void Writer::regrow(const Layout& layout) {
     flush();
     open_.reset();
-    world_.on_master([&] { lay_out(path_, layout, &*reader_); });
+    lay_out(world_, path_, layout, &*reader_);
     open();
 }
 

@@ -107,7 +107,9 @@ Stock audit(Session& session, const Plan& plan) {
             retracted.push_back(point);
         damaged += state == State::damaged ? 1 : 0;
     };
-    scan_share(world, plan.table, session.file.reader(), tally);
+    share_out(&world, plan.table.points(), [&](std::uint64_t first, std::uint64_t last) {
+        plan.table.scan(session.file.reader(), tally, first, last);
+    });
     if (damaged = world.sum(damaged); damaged > 0 && world.is_master())
         fmt::print(stderr,
                    "trophic: {} of the stored {} failed the checksum; the damaged part "
@@ -136,11 +138,13 @@ std::span<double> Desk::record(std::uint64_t point) {
     return std::span(records).last(width_);
 }
 
-void scan_share(const cluster::World& world, const store::RecordTable& table,
-                const store::Reader& file, const store::RecordTable::Visitor& visit) {
-    const std::uint64_t share = table.points() / static_cast<std::uint64_t>(world.size()) + 1;
-    const std::uint64_t first = share * static_cast<std::uint64_t>(world.rank());
-    world.together([&] { table.scan(file, visit, first, first + share); });
+void share_out(const cluster::World* world, std::uint64_t count,
+               const std::function<void(std::uint64_t first, std::uint64_t last)>& work) {
+    if (world == nullptr)
+        return work(0, count);
+    const std::uint64_t share = count / static_cast<std::uint64_t>(world->size()) + 1;
+    const std::uint64_t first = std::min(count, share * static_cast<std::uint64_t>(world->rank()));
+    world->together([&] { work(first, std::min(count, first + share)); });
 }
 
 cluster::Outcome conduct(Session& session, const Plan& plan, Solver& solver) {

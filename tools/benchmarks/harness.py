@@ -43,6 +43,7 @@ class Timing:
     megabytes: float  # the peak of the largest process
     output: str
     busy_seconds: float  # processor time of all its processes, without the system's
+    messages: str
 
 
 def judge(met: bool) -> str:
@@ -59,7 +60,7 @@ def timed(words: Sequence[object], feed: str = "", status: int = 0) -> Timing:
     if done.returncode != status:
         sys.exit(f"{' '.join(command[5:])} failed:\n{done.stderr}")
     busy, kilobytes = Path("peak.txt").read_text().split()[-2:]
-    return Timing(seconds, int(kilobytes) / 1000, done.stdout, float(busy))
+    return Timing(seconds, int(kilobytes) / 1000, done.stdout, float(busy), done.stderr)
 
 
 def trophic(*words: object, ranks: int = 1, status: int = 0) -> Timing:
@@ -72,9 +73,11 @@ def run(source: Path, *flags: object, ranks: int = 1) -> Timing:
 
 
 def baseline(name: str) -> Path:
-    """Builds one of the C programs in baselines/."""
+    """Builds one of the C or C++ programs in baselines/."""
     program = Path(name).resolve()
-    timed(["gcc", "-O3", "-march=native", HERE / "baselines" / f"{name}.c", "-o", program, "-lm"])
+    (source,) = (HERE / "baselines").glob(f"{name}.c*")
+    compiler = "gcc" if source.suffix == ".c" else "g++"
+    timed([compiler, "-O3", "-march=native", source, "-o", program, "-lm"])
     return program
 
 

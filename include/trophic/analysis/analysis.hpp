@@ -44,6 +44,9 @@ public:
     /// What the file holds, checked: `done`, the share of the work that is stored and sound, and
     /// the analysis's own members. Pictures are drawn from this and the file.
     [[nodiscard]] virtual Json summarise(const store::Reader& file) const = 0;
+    /// Collective. The same, on the master, which by default reads the file alone.
+    [[nodiscard]] virtual Json summarise_together(const cluster::World& world,
+                                                  const store::Reader& file) const;
     /// Whatever else a picture needs that is not in the file, and is too long for a summary.
     [[nodiscard]] virtual Json annotate(const store::Reader& file) const;
     /// A summary in words, each line ended.

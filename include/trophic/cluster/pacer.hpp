@@ -18,6 +18,9 @@ private:
     std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
+/// Whether TROPHIC_PROFILE is set, which has kernels and the farm report their costs.
+bool profiling();
+
 /// From now on SIGUSR1, SIGTERM and SIGINT ask the run to stop, in place of ending the process.
 void catch_stop_signals();
 

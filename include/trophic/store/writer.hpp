@@ -7,8 +7,8 @@
 
 namespace trophic::store {
 
-/// Makes the file at `path`, replacing any that is there. One rank calls this, holding the `Lock`.
-void create(const std::filesystem::path& path, const Layout& layout);
+/// Collective. Makes the file at `path`, replacing any that is there. The master holds the `Lock`.
+void create(const cluster::World& world, const std::filesystem::path& path, const Layout& layout);
 
 /// A result file, open on all ranks through parallel HDF5. Every method but `reader` is collective,
 /// and a failure on one rank is thrown on all.

@@ -53,9 +53,10 @@ struct Plan {
 /// Collective. Checks what the file holds, says so if some is damaged, and computes the rest.
 cluster::Outcome conduct(Session& session, const Plan& plan, Solver& solver);
 
-/// Collective. Visits every point of a table, each rank an equal share.
-void scan_share(const cluster::World& world, const store::RecordTable& table,
-                const store::Reader& file, const store::RecordTable::Visitor& visit);
+/// Calls `work` with this rank's equal share of `count` things, from `first` to below `last`. With
+/// a `world` it is collective; without one, the share is everything.
+void share_out(const cluster::World* world, std::uint64_t count,
+               const std::function<void(std::uint64_t first, std::uint64_t last)>& work);
 
 /// The seconds that `solver` would need on one core for `jobs` jobs, from an even sample of them
 /// that takes about a second. `at_least` tells that the sample did not finish. `job_at`

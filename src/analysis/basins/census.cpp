@@ -73,13 +73,13 @@ Census::Census(const Question& question, const Tables& tables, const Catalogue& 
             ++misses.at(question.slice_of(point) * kinds_of_miss +
                         static_cast<std::size_t>(verdict.miss));
     };
-    if (world == nullptr) {
-        tables.verdicts.scan(file, count);
-        return;
+    survey::share_out(world, question.grid.size(), [&](std::uint64_t first, std::uint64_t last) {
+        tables.verdicts.scan(file, count, first, last);
+    });
+    if (world != nullptr) {
+        world->sum(reached);
+        world->sum(misses);
     }
-    survey::scan_share(*world, tables.verdicts, file, count);
-    world->sum(reached);
-    world->sum(misses);
 }
 
 std::uint64_t Census::counted() const {

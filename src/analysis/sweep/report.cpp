@@ -12,8 +12,8 @@ namespace {
 using attractor::regime_names;
 using State = store::RecordTable::State;
 
-Json summarise_hysteresis(const Question& question, const Runs& differing) {
-    Json summary{{"points", differing.size()}};
+Json summarise_hysteresis(const Question& question, std::uint64_t points, const Runs& differing) {
+    Json summary{{"points", points}};
     if (question.grid.axes.size() == 1) {
         const std::vector<double>& values = question.grid.axes[0].values;
         summary["intervals"] = Json::array();
@@ -54,16 +54,33 @@ void export_field(const store::Dataset& field, std::span<const double> values, C
 
 } // namespace
 
-Json summarise(const Question& question, const Ledger& ledger, const store::Reader& file) {
+Json summarise(const Question& question, const Ledger& ledger, const store::Reader& file,
+               const cluster::World* world) {
     std::vector<std::uint64_t> counts(regime_names.size());
     std::uint64_t damaged = 0;
     std::optional<attractor::Fate> only;
-    ledger.table().scan(file, [&](std::uint64_t, State state, std::span<const double> record) {
+    const auto count = [&](std::uint64_t, State state, std::span<const double> record) {
         ++counts.at(state == State::done ? static_cast<std::size_t>(Ledger::regime(record)) : 0);
         damaged += state == State::damaged ? 1 : 0;
         if (state == State::done && ledger.table().points() == 1)
             only = ledger.read(record);
+    };
+    Runs differing;
+    survey::share_out(world, ledger.table().points(), [&](std::uint64_t first, std::uint64_t last) {
+        ledger.table().scan(file, count, first, last);
     });
+    if (question.both_ways())
+        survey::share_out(world, question.grid.size(),
+                          [&](std::uint64_t first, std::uint64_t last) {
+                              differing = differing_points(question, ledger, file, first, last);
+                          });
+    std::uint64_t different = differing.size();
+    if (world != nullptr) {
+        world->sum(counts);
+        damaged = world->sum(damaged);
+        different = world->sum(different);
+    }
+
     const auto points = static_cast<double>(ledger.table().points());
     Json summary{{"done", (points - static_cast<double>(counts[0])) / points},
                  {"kind", question.dynamics.is_flow() ? "flow" : "map"},
@@ -82,8 +99,7 @@ Json summarise(const Question& question, const Ledger& ledger, const store::Read
             std::array{"up", "down", "both"}.at(static_cast<std::size_t>(following->direction));
     }
     if (question.both_ways())
-        summary["hysteresis"] =
-            summarise_hysteresis(question, differing_points(question, ledger, file));
+        summary["hysteresis"] = summarise_hysteresis(question, different, differing);
     return summary;
 }
 

@@ -45,10 +45,16 @@ public:
     [[nodiscard]] Json summarise(const store::Reader& file) const override {
         return sweep::summarise(question_, ledger_, file);
     }
+    [[nodiscard]] Json summarise_together(const cluster::World& world,
+                                          const store::Reader& file) const override {
+        return question_.grid.axes.size() < 2 ? Analysis::summarise_together(world, file)
+                                              : sweep::summarise(question_, ledger_, file, &world);
+    }
     [[nodiscard]] Json annotate(const store::Reader& file) const override {
         Json notes{{"pending", pending_points(ledger_.table(), file).runs}};
         if (question_.both_ways())
-            notes["differing"] = differing_points(question_, ledger_, file).runs;
+            notes["differing"] =
+                differing_points(question_, ledger_, file, 0, question_.grid.size()).runs;
         return notes;
     }
     [[nodiscard]] std::string describe(const Json& summary) const override {

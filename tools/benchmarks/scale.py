@@ -1,0 +1,70 @@
+"""The costs that limit a run on many ranks, measured on one or two, and what they project to."""
+
+from collections.abc import Iterator
+
+from benchmarks import kernels, lattice, planes
+from benchmarks.harness import Row, Timing, medians, run
+
+RANKS = (64, 1024, 16384)
+POINTS = 10_000**2
+LATTICE_SIDE = 16_000
+# Assumed of a cluster.
+NETWORK_LATENCY, NETWORK_BYTES, FILE_SYSTEM_BYTES = 2e-6, 1e9, 10e9
+# The farm's own rules: a tile's seconds, and the seconds between checkpoints.
+TILE, TILE_PER_RANK, INTERVAL = 0.05, 5e-5, 60
+RECORD_BYTES = 154
+# With N = 2, five stages of taxis each reach two sites, in three fields.
+HALO_WIDTH, SITE_BYTES = 10, 24
+
+
+def trivial(side: int, ranks: int = 1) -> Timing:
+    """Orbits that diverge at once leave only the farming, the records and the file."""
+    return planes.plane(side, "--initial.x=1e200", ranks=ranks)
+
+
+def plane_rows() -> Iterator[Row]:
+    side = 200
+    chaotic = ["--grid.d=list(0)", "--grid.h=list(2.6333)"]
+    work, slowest, least, bookkeeping = medians(
+        lambda: planes.plane(side),
+        lambda: run(planes.PLANE, *chaotic),
+        lambda: trivial(1, ranks=2),
+        lambda: trivial(1000, ranks=2),
+    )
+    point = (work - slowest) / side**2
+    yield Row("plane: computing a point", 1e6 * point, "us")
+    yield Row("plane: farming, storing and checking it", 2 * (bookkeeping - least), "us")
+    yield Row("plane: start-up, compiling and the slowest point", slowest, "s")
+    master = kernels.profile(lambda: planes.plane(side, ranks=2))["master"]
+    request = master["seconds"] / master["letters"]
+    yield Row("plane: the master's cost of a tile", 1e6 * request, "us")
+    for ranks in RANKS:
+        tile = max(TILE, TILE_PER_RANK * ranks)
+        load = ranks * request / tile
+        seconds = POINTS * point / (ranks - 1) * max(1, load) + slowest + tile
+        # The file is filled, written and read back.
+        storing = 3 * POINTS * RECORD_BYTES / FILE_SYSTEM_BYTES
+        ideal, what = POINTS * point / ranks, f"projected: 10000 x 10000 plane on {ranks} ranks"
+        yield Row(f"{what}, without its file", 100 * ideal / seconds, "% efficient")
+        target = 90 if ranks == 1024 else None
+        yield Row(f"{what}, with it", 100 * ideal / (seconds + storing), "% efficient", target)
+
+
+def lattice_rows() -> Iterator[Row]:
+    (pace,) = lattice.paces((lattice.plant, 300), rounds=1)
+    for ranks in RANKS:
+        side = LATTICE_SIDE / ranks**0.5
+        halo = (side + 2 * HALO_WIDTH) ** 2 - side**2
+        site = pace.busy / lattice.SIDE**2
+        # On average half of the halo is computed again, and a checkpoint writes every field.
+        generation = site * (side**2 + halo / 2) + halo * SITE_BYTES / NETWORK_BYTES
+        generation += 30 * NETWORK_LATENCY
+        storing = LATTICE_SIDE**2 * SITE_BYTES / FILE_SYSTEM_BYTES / INTERVAL
+        share = site * side**2 / generation / (1 + storing)
+        what = f"projected: {LATTICE_SIDE} x {LATTICE_SIDE} lattice on {ranks} ranks"
+        yield Row(f"{what}, {halo * SITE_BYTES / 1e3:.0f} kB of halo", 100 * share, "% efficient")
+
+
+def measure() -> Iterator[Row]:
+    yield from plane_rows()
+    yield from lattice_rows()
