@@ -9,6 +9,9 @@ target_link_libraries(unit_tests PRIVATE trophic_core Catch2::Catch2)
 include(Catch)
 catch_discover_tests(unit_tests)
 
+# Never built here: this shows clang-tidy the programs that tools/bench compiles for itself.
+add_library(baselines OBJECT EXCLUDE_FROM_ALL ../tools/benchmarks/baselines/lorenz_odeint.cpp)
+
 # Each file in system/ drives the program as a user would.
 find_program(TROPHIC_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB system_tests CONFIGURE_DEPENDS system/test_*.py)

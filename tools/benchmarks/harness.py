@@ -93,7 +93,7 @@ def main(chosen: list[str]) -> int:
     if not set(chosen) <= set(names):
         print(f"usage: tools/bench [{' | '.join(names)}]...", file=sys.stderr)
         return 2
-    subprocess.run([ROOT / "tools" / "setup", "--tests"], check=True)
+    subprocess.run([ROOT / "tools" / "setup", "--bench"], check=True)
     print("| figure | measured | target | |\n| --- | --- | --- | --- |", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
