@@ -29,7 +29,7 @@ Evidence::Evidence(const orbit::Orbit& orbit, const Observation& observation,
         fate_.survives.push_back(!fades(i));
         if (has_vector && dynamics_.system().population[i]) {
             const double push = std::abs(orbit.frame(1)(i, 0));
-            const double rarity = std::abs(orbit.value(i)) / scales.at_least(i, 0);
+            const double rarity = ranges(i, 2).back().magnitude() / scales.at_least(i, 0);
             invaded_ = invaded_ || (push > 1e-6 && rarity < 1e-9 * push);
         }
     }

@@ -57,7 +57,7 @@ struct Balance {
             largest = std::max(largest, std::abs(value));
         }
         if (margin != nullptr)
-            *margin = 1e-11 * largest;
+            *margin = flow ? 1e-11 * largest : std::log1p(1e-11 * largest);
         if (std::ranges::none_of(result, [](double x) { return std::isnan(x); }))
             std::ranges::sort(result, std::greater{});
         return result;

@@ -2,9 +2,32 @@
 
 #include "rest.hpp"
 #include "shooting.hpp"
+#include "trophic/model/library.hpp"
 #include "verdict.hpp"
 
 namespace trophic::attractor {
+
+namespace {
+
+bool has_exponential_factor(model::Expr formula) {
+    using model::Op;
+    if (formula.op() == Op::multiply || formula.op() == Op::divide)
+        return has_exponential_factor(formula[0]) || has_exponential_factor(formula[1]);
+    return model::is_call(formula, "exp");
+}
+
+/// Whether a map has taken a population past the smallest double in a single step. It would have
+/// come back to an attractor that it can invade, so the orbit that was followed is not the true
+/// one.
+bool has_underflowed(const orbit::Orbit& orbit) {
+    for (std::size_t i = 0; i < orbit.slots.n && !orbit.dynamics().is_flow(); ++i)
+        if (orbit.lives(i) && orbit.value(i) == 0 &&
+            has_exponential_factor(orbit.dynamics().system().equations[i]))
+            return true;
+    return false;
+}
+
+} // namespace
 
 /// One orbit on its way to its fate.
 class Settler {
@@ -133,7 +156,11 @@ orbit::Task<Fate> Settler::run() {
         observation_->close_block(*helm_);
     }
     const Evidence evidence(*helm_, *observation_, inquiry_, lookout_.scales());
-    co_return co_await verdict(helm_, inquiry_, evidence, lookout_, forcing_period_);
+    const bool underflowed = has_underflowed(*helm_);
+    Fate found = co_await verdict(helm_, inquiry_, evidence, lookout_, forcing_period_);
+    if (underflowed && found.stability == Stability::unstable)
+        co_return Fate{};
+    co_return found;
 }
 
 orbit::Task<Fate> settle(orbit::Helm& helm, const Inquiry& inquiry, orbit::Dynamics::Point start) {

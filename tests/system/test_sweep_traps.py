@@ -84,6 +84,13 @@ def test_stiffness_does_not_stall():
     assert ends == approx([0.0178659, 7.27475e-8, 0.982134], rel=5e-6)
 
 
+def test_a_crash_beyond_the_range_of_a_double_is_no_extinction():
+    result = sweep("ricker", 1000, 20000, r=[5, 6, 12, 20])
+    assert list(result["regime"]) == [CHAOTIC, CHAOTIC, UNDECIDED, UNDECIDED]
+    # The logarithm stays bounded, so the mean of 1 - u is zero.
+    assert result["u_mean"][:2] == approx(1, abs=5e-3)
+
+
 def test_a_run_too_short_to_tell_is_undecided():
     assert sweep("food-chain", 0, 150)["regime"] == UNDECIDED
 
