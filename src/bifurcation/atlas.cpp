@@ -4,8 +4,18 @@
 
 namespace trophic::bifurcation {
 
+namespace {
+
+/// A branch may start on a limit, but not on the stretch that is allowed below zero.
+double least_room(const Node::Limit& limit) {
+    return (limit.reason == Ending::negative ? Domain::undershoot : 0) - 1e-10;
+}
+
+} // namespace
+
 bool Atlas::wants(const Family& family, const Curve& curve, const Node& node) {
-    if (std::ranges::any_of(node.limits, [](const Node::Limit& at) { return at.room < -1e-12; }) ||
+    if (std::ranges::any_of(node.limits,
+                            [](const Node::Limit& at) { return at.room < least_room(at); }) ||
         passes_through(trails_[family], curve.signature(node)))
         return false;
     diagram.truncated = diagram.branches.size() == Diagram::most_branches;
@@ -64,25 +74,37 @@ std::size_t Atlas::add(const Family& family, Path& path) {
     return diagram.branches.size() - 1;
 }
 
-bool Atlas::coincide(const Solution& a, const Solution& b) const {
+bool Atlas::coincide(const Solution& a, const Solution& b, double margin) const {
     for (std::size_t k = 0; k < a.parameters.size(); ++k)
         if (std::abs(a.parameters[k] - b.parameters[k]) *
                 domain_.parameter_weight(k, a.parameters[k]) >
-            1e-7)
+            margin)
             return false;
     for (std::size_t i = 0; i < a.extent.size(); ++i)
-        if (std::abs(a.extent[i].high - b.extent[i].high) > 3e-6 * domain_.box[i].width())
+        if (std::abs(a.extent[i].high - b.extent[i].high) > 30 * margin * domain_.box[i].width())
             return false;
     return std::abs(a.period - b.period) <= 1e-4 * a.period;
 }
 
 std::optional<std::size_t> Atlas::add(SpecialPoint point) {
     for (const SpecialPoint& known : diagram.special_points)
-        if (known.type == point.type && coincide(known.solution, point.solution))
+        if (known.type == point.type && coincide(known.solution, point.solution, 1e-7))
             return {};
     point.solution.stable = false;
     diagram.special_points.push_back(std::move(point));
     return diagram.special_points.size() - 1;
+}
+
+void Atlas::join_loose_ends() {
+    for (Branch& branch : diagram.branches) {
+        for (std::size_t side = 0; side < 2; ++side) {
+            const Solution& tip = side == 0 ? branch.points.front() : branch.points.back();
+            for (const SpecialPoint& point : diagram.special_points)
+                if (branch.ends[side] == Ending::no_convergence &&
+                    point.type == Bifurcation::branch && coincide(point.solution, tip, 1e-4))
+                    branch.ends[side] = Ending::branch_point;
+        }
+    }
 }
 
 double level(const Range& range, std::size_t k, std::size_t count) {
@@ -104,6 +126,7 @@ Diagram trace_diagram(Field& field, const Request& request) {
         explore_cycles(expedition, landmarks);
     if (request.ranges.size() == 2)
         explore_loci(expedition, landmarks);
+    atlas.join_loose_ends();
     return std::move(atlas.diagram);
 }
 

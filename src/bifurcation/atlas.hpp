@@ -18,7 +18,8 @@ public:
         std::optional<Bifurcation> locus;
         std::optional<std::size_t> invader;
 
-        auto operator<=>(const Family&) const = default;
+        [[nodiscard]] auto key() const { return std::tie(absent, cycles, steps, locus, invader); }
+        bool operator<(const Family& other) const { return key() < other.key(); }
     };
 
     explicit Atlas(const Domain& domain) : domain_(domain) {}
@@ -30,10 +31,14 @@ public:
     /// Returns the point's index, unless it is known already.
     std::optional<std::size_t> add(SpecialPoint point);
 
+    /// Renames the ends that stalled beside a branch point. Where a symmetry makes many branches
+    /// meet, the equations are too singular to step through.
+    void join_loose_ends();
+
     Diagram diagram;
 
 private:
-    [[nodiscard]] bool coincide(const Solution& a, const Solution& b) const;
+    [[nodiscard]] bool coincide(const Solution& a, const Solution& b, double margin) const;
     [[nodiscard]] std::optional<std::size_t> rough_at(const Solution& end,
                                                       const Solution& inner) const;
 

@@ -46,6 +46,9 @@ inline double beyond(double error, double test) {
 struct Domain {
     /// A variable this many widths of the box from zero counts as unbounded.
     static constexpr double far = 1e4;
+    /// A variable that is no population, but whose side starts at zero, is followed this many
+    /// widths below it, so that a branch point at zero is passed.
+    static constexpr double undershoot = 1e-4;
 
     Field& field;
     Box box;

@@ -89,10 +89,10 @@ std::optional<CycleSeed> Sower::at_fixed_parameter(const Chart& chart, Node gues
     return CycleSeed{chart, std::move(*node)};
 }
 
-Node Sower::wound(const Node& node, Vector mesh, double rounds) const {
+Node Sower::wound(const Node& node, const Vector& mesh, double rounds) const {
     Node result{.u = Loop(node.mesh, node.u, flow()).resampled(mesh, rounds),
                 .tangent = Loop(node.mesh, node.tangent, flow()).resampled(mesh, rounds),
-                .mesh = std::move(mesh)};
+                .mesh = mesh};
     if (flow())
         result.u[result.u.size() - 2] += std::log(rounds);
     return result;
@@ -153,7 +153,7 @@ std::optional<CycleSeed> Sower::doubled(const CycleSeed& flip) {
     for (const double point : std::span(flip.node.mesh).subspan(1))
         mesh.push_back(0.5 + point / 2);
     CycleCurve curve(domain_, flip.chart, false);
-    const Node twice = tracer_.fork(curve, wound(flip.node, std::move(mesh), 2));
+    const Node twice = tracer_.fork(curve, wound(flip.node, mesh, 2));
     return step_off(flip.chart, twice, CycleCurve::first_asymmetry * flip.node.clearance);
 }
 
@@ -200,7 +200,7 @@ std::optional<CycleSeed> Sower::halved(const CycleSeed& tip) {
     Vector mesh = scaled(tip.node.mesh, 2);
     std::erase_if(mesh, [](double point) { return point > 1 - 1e-6; });
     mesh.push_back(1);
-    return at_fixed_parameter(tip.chart, wound(tip.node, std::move(mesh), 0.5));
+    return at_fixed_parameter(tip.chart, wound(tip.node, mesh, 0.5));
 }
 
 std::optional<CycleSeed> Sower::without_rarest(const CycleSeed& tip) {

@@ -40,7 +40,7 @@ private:
     [[nodiscard]] bool flow() const { return domain_.field.is_flow(); }
     std::optional<CycleSeed> step_off(const Chart& chart, const Node& origin, double reach);
     std::optional<CycleSeed> at_fixed_parameter(const Chart& chart, Node guess);
-    [[nodiscard]] Node wound(const Node& node, Vector mesh, double rounds) const;
+    [[nodiscard]] Node wound(const Node& node, const Vector& mesh, double rounds) const;
     [[nodiscard]] Node reshaped(const Node& node, const std::function<void(Vector&)>& change) const;
 
     const Domain& domain_;

@@ -58,7 +58,7 @@ struct Locus::Local {
     Vector widths;
 };
 
-Locus::Locus(const Domain& domain, HigherDerivatives& higher, Face face, Bifurcation type,
+Locus::Locus(const Domain& domain, HigherDerivatives& higher, const Face& face, Bifurcation type,
              std::optional<std::size_t> invader)
     : RestCurve(domain, face, Vector(2), {0, 1},
                 invader ? 0 : face.present.size() + (has_pair(type) ? 1 : 0)),
@@ -138,7 +138,7 @@ bool Locus::adapt(Node& node) {
                                    times(local.a, times(plane, std::array{c, s}))));
     };
     constexpr double eighth = std::numbers::pi / 4;
-    const double best = std::ranges::max({eighth, 2 * eighth, 3 * eighth}, {}, twist);
+    const double best = std::ranges::max(std::array{eighth, 2 * eighth, 3 * eighth}, {}, twist);
     if (twist(best) < 2 * twist(0))
         return false;
     std::ranges::copy(times(plane, std::array{std::cos(best), std::sin(best)}),

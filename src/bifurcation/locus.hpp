@@ -13,7 +13,7 @@ namespace trophic::bifurcation {
 /// of branch points has no v, but an absent population that neither grows nor declines.
 class Locus final : public RestCurve {
 public:
-    Locus(const Domain& domain, HigherDerivatives& higher, Face face, Bifurcation type,
+    Locus(const Domain& domain, HigherDerivatives& higher, const Face& face, Bifurcation type,
           std::optional<std::size_t> invader);
 
     /// A guess at a bifurcation that was found along the parameter `free`.

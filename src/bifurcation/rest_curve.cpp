@@ -104,6 +104,9 @@ Balance::Linearisation RestCurve::inspect(Node& node, double least) {
             {1 - outside / (Domain::far * side.width()), Ending::unbounded_state});
         if (domain_.stays_positive(face().present[a]))
             node.limits.push_back({node.u[a] / side.width() - least, Ending::extinction});
+        else if (side.low == 0)
+            node.limits.push_back(
+                {node.u[a] / side.width() + Domain::undershoot, Ending::negative});
     }
     return linear;
 }

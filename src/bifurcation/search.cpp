@@ -136,7 +136,7 @@ private:
                 return false;
             seen_.push_back(root);
         }
-        std::ranges::rotate(cycle.orbit, std::ranges::min_element(cycle.orbit));
+        std::rotate(cycle.orbit.begin(), std::ranges::min_element(cycle.orbit), cycle.orbit.end());
         cycle.state = cycle.orbit.front();
         return true;
     }

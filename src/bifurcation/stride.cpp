@@ -157,8 +157,8 @@ bool Stride::stop_at_limits(Survey& survey) {
 }
 
 /// Newton's method fails at a fork, so that is closed in from both sides and then interpolated.
-bool Stride::scan_fork(Node a, Node b, Survey& survey) {
-    constexpr double close = 2e-5;
+bool Stride::scan_fork(const Node& a, const Node& b, Survey& survey) {
+    const double close = std::max(2e-6, 2000 * traits_.tolerance);
     // The origin's determinant was taken with another row.
     std::optional<Node> before = between(a, b, a.along);
     Node after = b;

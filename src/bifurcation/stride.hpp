@@ -60,7 +60,7 @@ private:
     std::optional<Zero> locate(Node a, Node b, const std::function<double(const Node&)>& test);
     bool stop_at_limits(Survey& survey);
     bool scan(const Node& a, const Node& b, Survey& survey);
-    bool scan_fork(Node a, Node b, Survey& survey);
+    bool scan_fork(const Node& a, const Node& b, Survey& survey);
 
     Curve& curve_;
     solve::Newton& newton_;

@@ -5,7 +5,7 @@ from math import exp, pi, sqrt
 import numpy as np
 import pytest
 from diagrams import along, branches, close, places, points, reasons, shipped, solved, state, types
-from driver import datasets
+from driver import INPUTS, datasets, run
 
 
 def test_food_chain():
@@ -91,6 +91,39 @@ def test_branches_that_cross_or_just_miss(gap):
     assert len(diagram["special_points"]) == (2 if gap else 1)
 
 
+def test_identical_patches_in_a_ring():
+    """The modes of three patches grow at m, and twice over at m - 0.3."""
+    equations = ";".join(f"{u} = m*{u} - {u}^3 + 0.1*(x + y + z - 3*{u})" for u in "xyz")
+    diagram = solved(equations, "m = 0", "x = -2..2; y = -2..2; z = -2..2",
+                     "parameter = m; range = -0.5..0.4")
+    close(places(diagram, "branch"), [0, 0.3])
+    assert len(diagram["special_points"]) == 2 and not diagram["notes"]
+
+
+def test_densities_with_migration_are_not_followed_below_zero():
+    diagram = solved("u = u*(r - u) + 0.5*(v - u); v = -v*(1 + v) + 0.5*(u - v)", "r = 1",
+                     "u = 0..2; v = 0..2", "parameter = r; range = -1..1")
+    assert [reasons(b) for b in diagram["branches"]] == [["range", "range"], ["negative", "range"]]
+    close(places(diagram, "branch"), [1 / 3])
+    assert datasets()["u"].min() > -1e-3
+
+
+def test_predators_invade_a_ring_of_ten_patches():
+    """Each mode of the predators grows at K/(1 + K) - 0.3 - 0.02 (1 - cos(2 pi k/10))."""
+    def mixing(u, i):
+        return f"({u}{(i + 1) % 10} + {u}{(i - 1) % 10} - 2*{u}{i})"
+
+    equations = ";".join(
+        f"x{i} = x{i}*(1 - x{i}/K - y{i}/(1 + x{i})) + 0.5*{mixing('x', i)};"
+        f"y{i} = y{i}*(x{i}/(1 + x{i}) - 0.3) + 0.01*{mixing('y', i)}" for i in range(10)
+    )
+    box = ";".join(f"{u}{i} = 0..3" for u in "xy" for i in range(10))
+    diagram = solved(equations, "K = 1", box, "parameter = K; range = 0.2..3")
+    loss = 0.3 + 0.02 * (1 - np.cos(2 * pi * np.arange(6) / 10))
+    close(places(diagram, "branch"), loss / (1 - loss), 1e-9)
+    close(places(diagram, "hopf")[:1], [1 + 2 * 3 / 7])
+
+
 def test_a_closed_loop_is_traced_once():
     diagram = solved("x = 1 - x^2 - m^2", "m = 3", "x = -2..2", "parameter = m; range = -2..2")
     assert [reasons(branch) for branch in diagram["branches"]] == [["closed", "closed"]]
@@ -170,3 +203,22 @@ def test_curves_of_invasion_and_hopf_points():
         data = along(curve, datasets())
         close(data["K"], capacity(data["d"] / (1.25 - data["d"])))
         assert data["stable"].all()
+
+
+def test_the_borders_of_the_plant_maps_communities():
+    diagram = shipped("plant-curves")
+    herbivore, predator = (along(b, datasets()) for b in branches(diagram, "branch"))
+    close(herbivore["eta"], np.ones_like(herbivore["eta"]))
+    close(predator["eta"], 1 / (1 - 1 / (1.95 * predator["beta"])))
+    assert [b["absent"] for b in branches(diagram, "neimark_sacker")] == [["a"], []]
+
+
+def test_the_hopf_curve_borders_the_simulated_fixed_points():
+    flags = "--grid.d=linspace(0.01, 0.45, 12)", "--grid.h=linspace(0.5, 4.5, 12)"
+    plane = run(INPUTS / "bifurcations" / "two-predator-plane.ini", *flags, output="plane.h5")
+    diagram = shipped("two-predator-plane", "--run.analysis=continuation")
+    (curve,) = [along(b, datasets()) for b in branches(diagram, "hopf") if not b["absent"]]
+    above = plane["h"] - np.interp(plane["d"], curve["d"], curve["h"])[:, np.newaxis]
+    clear = np.abs(above) > 0.02
+    assert clear.mean() > 0.9
+    assert np.array_equal(plane["regime"][clear] == 1, above[clear] > 0)

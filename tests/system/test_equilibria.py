@@ -138,6 +138,13 @@ def test_regions_follow_the_closed_form_on_any_number_of_ranks():
     assert Path("result.png").stat().st_size > 10_000
 
 
+def test_the_food_chains_regions_change_at_its_bifurcations():
+    flags = "--grid.b1=list(2.11, 2.12, 11.11, 11.12, 11.45, 11.51)", "--grid.d2=list(0.01)"
+    data = run(INPUTS / "bifurcations" / "food-chain-regions.ini", *flags)
+    assert data["stable"][:, 0].tolist() == [1, 0, 0, 1, 1, 1]
+    assert (data["z"][3:, 0] > 0).tolist() == [True, False, False]
+
+
 def test_the_file_the_table_and_the_picture():
     run(INPUTS / "bifurcations" / "two-basins-equilibria.ini", ranks=2)
     with xarray.open_dataset("result.h5") as file:

@@ -9,7 +9,7 @@
 namespace trophic::analysis {
 
 struct Findings {
-    Json summary;
+    Json summary = Json::object();
     /// Each with its `values`.
     std::vector<store::Dataset> datasets;
 

@@ -58,6 +58,8 @@ enum class Ending {
     range,              ///< a parameter is at the end of its range
     closed,             ///< it is back where it began
     extinction,         ///< a population reaches zero
+    negative,           ///< another variable, whose side of the box starts at zero, is past it
+    branch_point,       ///< it meets several other branches at once
     equilibrium,        ///< the cycle shrinks to a point
     period_halving,     ///< the cycle joins one of half its period
     far_past_doubling,  ///< a cycle of a cascade has doubled again, and now repels strongly

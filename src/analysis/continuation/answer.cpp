@@ -45,7 +45,8 @@ public:
         bifurcation::Sighting sighting{found.state, found.mean.empty() ? found.state : found.mean};
         if (found.regime == attractor::Regime::periodic &&
             found.stability == attractor::Stability::stable)
-            sighting.period = dynamics_.is_flow() ? found.cycle_time : found.period;
+            sighting.period =
+                dynamics_.is_flow() ? found.cycle_time : static_cast<double>(found.period);
         return sighting;
     }
 

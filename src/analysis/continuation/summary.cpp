@@ -46,6 +46,8 @@ Reason reason_of(Ending ending) {
     case Ending::range: return {"range", "the range ends"};
     case Ending::closed: return {"closed", "it closes"};
     case Ending::extinction: return {"extinction", "a population reaches zero"};
+    case Ending::negative: return {"negative", "a variable turns negative"};
+    case Ending::branch_point: return {"branch_point", "several branches meet"};
     case Ending::equilibrium: return {"equilibrium", "it shrinks to an equilibrium"};
     case Ending::period_halving: return {"period_halving", "its period halves"};
     case Ending::far_past_doubling: return {"far_past_doubling", "it is far past its doubling"};
