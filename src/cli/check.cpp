@@ -41,18 +41,20 @@ void print_model(const input::Input& input) {
                    model.equations[i].source.text, system.population[i] ? "   (a population)" : "");
     for (const input::Entry& entry : input.document().section("define"))
         fmt::print("  {} = {}\n", entry.key.text, entry.value.text);
+    fmt::print("{}", model.outputs.empty() ? "" : "outputs\n");
+    for (const model::Definition& output : model.outputs)
+        fmt::print("  {} = {}\n", output.name, output.source.text);
 
-    const auto list = [&](const char* title, const auto& definitions, const auto& resolve) {
+    const auto list = [&](const char* title, const auto& definitions, const auto& resolved) {
         fmt::print("{}", definitions.empty() ? "" : title);
         for (std::size_t i = 0; i < definitions.size(); ++i) {
             const input::Entry* axis = input.document().find("grid", definitions[i].name);
             fmt::print("  {} = {}\n", definitions[i].name,
-                       axis ? axis->value.text : with_value(definitions[i], resolve(i)));
+                       axis ? axis->value.text : with_value(definitions[i], resolved[i]));
         }
     };
-    list("parameters\n", model.parameters,
-         [&](std::size_t i) { return model.resolve(model::parameter(i), free); });
-    list("initial values\n", model.initial, [&](std::size_t i) { return system.initial[i]; });
+    list("parameters\n", model.parameters, model.resolve(model.parameters, free));
+    list("initial values\n", model.initial, system.initial);
 }
 
 } // namespace

@@ -26,7 +26,9 @@ std::string sleef_name(std::string_view function, std::size_t width) {
     } else if (width == 4) {
         instructions = fused ? "avx2" : "avx";
     }
-    return fmt::format("Sleef_{}_{}d{}_u10{}", family, function, width, instructions);
+    const int tenths_of_ulp = function == "erfc" ? 15 : 10;
+    return fmt::format("Sleef_{}_{}d{}_u{}{}", family, function, width, tenths_of_ulp,
+                       instructions);
 }
 
 void* sleef_address(const std::string& name) {

@@ -1,12 +1,12 @@
 #include "trophic/input/document.hpp"
 
+#include "trophic/input/ode.hpp"
 #include "trophic/input/text_file.hpp"
 #include "trophic/model/parser.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <map>
 
 namespace trophic::input {
 namespace {
@@ -14,9 +14,6 @@ namespace {
 using model::InputError;
 using model::lower_case;
 using model::Source;
-
-constexpr std::size_t most_input_bytes = 16U << 20U;
-constexpr int longest_chain = 16;
 
 Source without_comment(const Source& line) {
     bool quoted = false;
@@ -37,9 +34,8 @@ Source without_quotes(const Source& value) {
 
 /// The variable in `x`, `x'` or `dx/dt`.
 std::string variable_in(std::string key) {
-    for (const std::string_view prime : {"'", "′", "’"})
-        if (key.ends_with(prime))
-            return key.substr(0, key.find_last_not_of(' ', key.size() - prime.size() - 1) + 1);
+    if (const std::size_t prime = prime_length(key); prime > 0)
+        return Source{key}.slice(0, key.size() - prime).text;
     if (key.find('/') != std::string::npos)
         std::erase(key, ' ');
     if (key.starts_with('d') && key.ends_with("/dt"))
@@ -55,10 +51,8 @@ std::string name_in(std::string_view section, const Source& key) {
         name = variable_in(name);
     else if (const auto function = model::split_call(key); function && section == "define")
         name = function->name.text;
-    if (!model::is_name(name))
-        throw InputError(key, fmt::format("'{}' is not a valid name: use letters, digits and '_', "
-                                          "with a letter first",
-                                          key.text));
+    if (section != "outputs" || !is_label(name))
+        require_name({name, key.file, key.line, key.whole_line, key.column});
     return name;
 }
 
@@ -79,18 +73,46 @@ Entry read_entry(const std::string& section, const Source& line) {
 
 bool holds_names(std::string_view section) {
     return section == "equations" || section == "define" || section == "parameters" ||
-           section == "initial" || section == "grid" || section == "box";
+           section == "initial" || section == "grid" || section == "box" || section == "outputs";
+}
+
+void require_name(const Source& name) {
+    if (!model::is_name(name.text))
+        throw InputError(name,
+                         fmt::format("'{:.40}' is not a valid name: use letters, digits and '_', "
+                                     "with a letter first",
+                                     name.text));
+}
+
+bool is_label(std::string text) {
+    if (!text.empty())
+        std::replace(text.begin() + 1, text.end(), '.', '_');
+    return model::is_name(text);
+}
+
+std::size_t prime_length(std::string_view text) {
+    for (const std::string_view prime : {"'", "′", "’", "´"})
+        if (text.ends_with(prime))
+            return prime.size();
+    return 0;
+}
+
+InputError too_many_entries(const Source& where) {
+    return {where, fmt::format("the input passes the limit of {} names and lines",
+                               model::limits::entries)};
 }
 
 Document Document::parse(std::string_view bytes, const std::string& file) {
     Document document;
     document.file_ = file;
     std::string section;
-    std::map<std::pair<std::string, std::string>, int> first_lines;
-    for (const Source& whole_line : lines_of(bytes, file)) {
-        const Source line = without_comment(whole_line);
+    for (Lines lines(bytes, file); const auto whole_line = lines.next();) {
+        const Source line = without_comment(*whole_line);
         if (line.text.empty())
             continue;
+        if (document.headings_.size() + document.entries_.size() - document.names_ >
+            model::limits::entries)
+            throw too_many_entries(line);
         if (line.text.starts_with('[')) {
             if (!line.text.ends_with(']'))
                 throw InputError(line, "syntax error: a heading is [section], alone on its line");
@@ -99,52 +121,33 @@ Document Document::parse(std::string_view bytes, const std::string& file) {
             continue;
         }
         Entry entry = read_entry(section, line);
-        const auto [first, fresh] = first_lines.try_emplace({section, entry.name}, line.line);
-        if (!fresh)
+        if (const Entry* first = document.find(section, entry.name))
             throw InputError(entry.key,
                              fmt::format("'{}' is defined twice in [{}], first on line {}",
-                                         entry.name, section, first->second));
-        document.entries_.push_back(std::move(entry));
+                                         entry.name, section, first->key.line));
+        document.append(std::move(entry));
     }
     return document;
 }
 
-Document Document::load(const std::filesystem::path& path, std::span<const std::string> flags) {
-    return load_chain(path, flags, 0);
-}
-
-Document Document::load_chain(const std::filesystem::path& path, std::span<const std::string> flags,
-                              int depth) {
-    Document own = parse(read_file(path, most_input_bytes), path.string());
-    for (const std::string& flag : flags)
-        own.apply_flag(flag);
-    const Entry* base = own.find("model", "file");
-    if (base == nullptr)
-        return own;
-    const auto base_path = base->from_flag ? std::filesystem::path(base->value.text)
-                                           : path.parent_path() / base->value.text;
-    if (depth == longest_chain)
-        throw InputError(base->value, fmt::format("the chain of 'file' is circular, or longer "
-                                                  "than {} files",
-                                                  longest_chain));
-    if (std::error_code fault; !std::filesystem::is_regular_file(base_path, fault))
-        throw InputError(base->value, fmt::format("there is no file '{}'", base_path.string()));
-    Document merged = load_chain(base_path, {}, depth + 1);
-    merged.file_ = own.file_;
-    merged.headings_.insert(merged.headings_.begin(), own.headings_.begin(), own.headings_.end());
-    for (const Entry& entry : own.entries_)
-        if (&entry != base)
-            merged.set(entry);
-    return merged;
+Document Document::parse_ode(std::string_view bytes, const std::string& file) {
+    Document document;
+    document.file_ = file;
+    for (Entry& entry : read_ode(bytes, file)) {
+        if (holds_names(entry.section) && entry.section != "outputs")
+            document.ode_spellings_.emplace(lower_case(entry.name), entry.name);
+        document.append(std::move(entry));
+    }
+    return document;
 }
 
 void Document::apply_flag(const std::string& flag) {
-    const std::vector<Source> lines = lines_of(flag, "command line");
-    const std::size_t dot = flag.find('.');
-    if (lines.size() != 1 || !flag.starts_with("--") || flag.find('=') == std::string::npos ||
-        dot > flag.find('='))
+    Lines lines(flag, "command line");
+    Source line = lines.next().value_or(Source{});
+    const std::size_t dot = line.text.find('.');
+    const std::size_t equals = line.text.find('=');
+    if (lines.next() || !line.text.starts_with("--") || equals == std::string::npos || dot > equals)
         throw InputError(fmt::format("command line: expected --SECTION.KEY=VALUE, not '{}'", flag));
-    Source line = lines[0];
     line.line = 0;
     headings_.push_back(line.slice(2, dot - 2));
     Entry entry = read_entry(lower_case(headings_.back().text), line.slice(dot + 1));
@@ -153,19 +156,30 @@ void Document::apply_flag(const std::string& flag) {
 }
 
 void Document::set(Entry entry) {
-    if (const Entry* old = find(entry.section, entry.name)) {
+    if (const auto spelt = ode_spellings_.find(lower_case(entry.name));
+        spelt != ode_spellings_.end() && holds_names(entry.section) && entry.section != "outputs") {
+        entry.name = spelt->second;
+        entry.key.text.replace(0, entry.key.text.find('('), entry.name);
+    }
+    if (const auto old = index_.find({entry.section, entry.name}); old != index_.end()) {
         entry.replaces = true;
-        entries_[static_cast<std::size_t>(old - entries_.data())] = std::move(entry);
+        entries_[old->second] = std::move(entry);
     } else {
-        entries_.push_back(std::move(entry));
+        append(std::move(entry));
     }
 }
 
+void Document::append(Entry entry) {
+    // Settings are not counted, so that a result's input, with its defaults, is within the limit.
+    if (holds_names(entry.section) && ++names_ > model::limits::entries)
+        throw too_many_entries(entry.key);
+    index_.emplace(std::pair{entry.section, entry.name}, entries_.size());
+    entries_.push_back(std::move(entry));
+}
+
 const Entry* Document::find(std::string_view section, std::string_view name) const {
-    const auto found = std::ranges::find_if(entries_, [&](const Entry& entry) {
-        return entry.name == name && entry.section == section;
-    });
-    return found == entries_.end() ? nullptr : &*found;
+    const auto found = index_.find({std::string(section), std::string(name)});
+    return found == index_.end() ? nullptr : &entries_[found->second];
 }
 
 std::vector<Entry> Document::section(std::string_view name) const {
@@ -191,7 +205,7 @@ std::string Document::text() const {
     for (const std::string& name : sections) {
         text += fmt::format("[{}]\n", name);
         for (const Entry& entry : section(name)) {
-            const bool bare = without_comment(entry.value).text == entry.value.text;
+            const bool bare = without_quotes(without_comment(entry.value)).text == entry.value.text;
             text += fmt::format("{0} = {2}{1}{2}\n", entry.key.text, entry.value.text,
                                 bare ? "" : "\"");
         }

@@ -13,11 +13,14 @@ namespace {
 using model::InputError;
 using model::Source;
 
-constexpr double longest_axis = 1e7;
-constexpr double most_points = 1e12;
-constexpr std::size_t most_axes = 16;
+/// `others` is the number of points of the axes before this one.
+void require_room(const Axis& axis, double points, double others) {
+    if (points * others > model::limits::grid_points)
+        throw InputError(axis.source, fmt::format("the grid passes the limit of {:g} points",
+                                                  model::limits::grid_points));
+}
 
-void read_spaced(Input& input, const model::Call& call, Axis& axis) {
+void read_spaced(Input& input, const model::Call& call, double others, Axis& axis) {
     if (call.arguments.size() != 3)
         throw InputError(
             call.name, fmt::format("{} takes (first, last, n), but has {} arguments{}",
@@ -29,10 +32,11 @@ void read_spaced(Input& input, const model::Call& call, Axis& axis) {
     if (n < 1)
         throw InputError(call.arguments[2],
                          fmt::format("the axis '{}' is empty: it has {} points", axis.name, n));
-    if (n != std::floor(n) || n > longest_axis)
+    if (n != std::floor(n) || n > model::limits::axis_points)
         throw InputError(call.arguments[2], fmt::format("an axis has a whole number of points, "
-                                                        "at most {:.0f}, not {}",
-                                                        longest_axis, n));
+                                                        "up to the limit of {:.0f}, not {}",
+                                                        model::limits::axis_points, n));
+    require_room(axis, n, others);
     if (axis.logarithmic && !(first > 0 && last > 0))
         throw InputError(call.arguments[first > 0 ? 1 : 0],
                          "logspace takes the first and last values themselves, which must be "
@@ -49,7 +53,7 @@ void read_spaced(Input& input, const model::Call& call, Axis& axis) {
         axis.values.back() = last;
 }
 
-Axis read_axis(Input& input, const Entry& entry) {
+Axis read_axis(Input& input, const Entry& entry, double others) {
     Axis axis{entry.name, input.names().symbol(entry.name), {}, false, entry.key};
     if (!axis.symbol && entry.name != "seed") {
         std::vector<std::string> names;
@@ -63,15 +67,18 @@ Axis read_axis(Input& input, const Entry& entry) {
     const std::string form = call ? model::lower_case(call->name.text) : "";
     axis.logarithmic = form == "logspace";
     if (form == "linspace" || form == "logspace") {
-        read_spaced(input, *call, axis);
+        read_spaced(input, *call, others, axis);
     } else if (form == "list") {
         if (call->arguments.empty())
             throw InputError(entry.value, fmt::format("the axis '{}' is empty", entry.name));
+        model::commas_between(call->arguments).require_unambiguous(entry.value);
+        require_room(axis, static_cast<double>(call->arguments.size()), others);
         for (const Source& value : call->arguments)
             axis.values.push_back(input.number(value));
     } else {
         throw InputError(entry.value, "an axis is linspace(first, last, n), "
-                                      "logspace(first, last, n) or list(a, b, ...)");
+                                      "logspace(first, last, n) or list(a, b, ...), with commas "
+                                      "between its values and no decimal comma");
     }
     return axis;
 }
@@ -110,13 +117,11 @@ std::vector<model::Symbol> Grid::symbols() const {
 
 Grid read_grid(Input& input) {
     Grid grid;
-    double points = 1;
     for (const Entry& entry : input.document().section("grid")) {
-        grid.axes.push_back(read_axis(input, entry));
-        points *= static_cast<double>(grid.axes.back().values.size());
-        if (points > most_points || grid.axes.size() > most_axes)
-            throw InputError(entry.key, fmt::format("a grid has at most {} axes and {:g} points",
-                                                    most_axes, most_points));
+        if (grid.axes.size() == model::limits::axes)
+            throw InputError(entry.key, fmt::format("the grid passes the limit of {} axes",
+                                                    model::limits::axes));
+        grid.axes.push_back(read_axis(input, entry, static_cast<double>(grid.size())));
     }
     return grid;
 }

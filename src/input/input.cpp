@@ -57,6 +57,18 @@ Document with_known_keys(Document document, std::span<const Key> keys) {
     return document;
 }
 
+/// A forced model would quietly have another phase than its `.ode` file says.
+void refuse_idle_start_time(const Document& document, const model::Model& model) {
+    const Entry* start = document.find("trajectory", "start_time");
+    const Entry* analysis = document.find("run", "analysis");
+    const auto is_forced = [](const model::Definition& d) { return d.formula.uses(Role::time); };
+    if (start != nullptr && start->from_ode && analysis != nullptr &&
+        model::lower_case(analysis->value.text) != "trajectory" &&
+        std::ranges::any_of(model.equations, is_forced))
+        throw InputError(start->value, "only a trajectory can start at t0; every other analysis "
+                                       "starts at t = 0, so add t0 to t in the equations instead");
+}
+
 void require_finite(model::Expr formula, const Source& source) {
     if (const auto value = formula.constant(); value && !std::isfinite(*value))
         throw InputError(source, fmt::format("'{}' is not a finite number", source.text));
@@ -80,14 +92,18 @@ Input::Input(Document document, std::span<const Key> keys)
         }
         settings_.emplace(key.section + "." + key.name, read_setting(key, entry->value));
     }
+    refuse_idle_start_time(document_, model());
 }
 
 void Input::check_numbers() const {
     const std::vector<model::Symbol> free = grid_.symbols();
-    for (std::size_t i = 0; i < model().parameters.size(); ++i)
-        require_finite(model().resolve(model::parameter(i), free), model().parameters[i].source);
-    for (std::size_t i = 0; i < model().dimension(); ++i)
-        require_finite(model().start(i, free), model().initial[i].source);
+    const std::vector<model::Expr> values = model().resolve(model().parameters, free);
+    for (std::size_t i = 0; i < values.size(); ++i)
+        if (std::ranges::count(free, model::Symbol{Role::parameter, i}) == 0)
+            require_finite(values[i], model().parameters[i].source);
+    const std::vector<model::Expr> starts = model().starts(free);
+    for (std::size_t i = 0; i < starts.size(); ++i)
+        require_finite(starts[i], model().initial[i].source);
 }
 
 void Input::read_box() {

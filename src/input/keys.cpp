@@ -13,6 +13,8 @@ std::span<const NameSection> name_sections() {
         {"parameters",
          "`name = value`. A parameter defined from others follows them across a grid."},
         {"initial", "`variable = value`, for every variable that is not an axis of the grid."},
+        {"outputs", "`name = formula`: what a trajectory records beside the variables. These names "
+                    "are labels, which no formula can use."},
         {"grid", "One line for each axis: a parameter, or a variable for its initial value. The "
                  "values are `linspace(first, last, n)`, `logspace(first, last, n)` or "
                  "`list(a, b, ...)`, ends included."},
@@ -28,7 +30,8 @@ std::vector<Key> common_keys(std::vector<std::string> analyses) {
         {"model", "kind", Type::choice, "flow",
          "Whether the equations are rates or next values.", {"flow", "map"}},
         {"model", "file", Type::text, "",
-         "Another input, relative to this one, whose entries this one then overrides."},
+         "Another input or an XPPAUT `.ode` file, relative to this one, whose entries this one then "
+         "overrides."},
         {"model", "forcing_period", Type::text, "",
          "The period of the equations in `t`; it may use parameters. Without it, a model that "
          "uses `t` never stops early and is given no period."},

@@ -19,15 +19,7 @@ using model::Symbol;
 
 namespace {
 
-constexpr std::size_t most_variables = 1000;
-constexpr std::size_t deepest_definition = 200;
-
-void require_arguments(const Source& name, std::size_t given, std::size_t least, std::size_t most) {
-    if (given < least || given > most)
-        throw InputError(name,
-                         fmt::format("'{}' takes {}{} argument{}, not {}", name.text, least,
-                                     most > least ? " or more" : "", most == 1 ? "" : "s", given));
-}
+namespace limits = model::limits;
 
 void require_fixed(Expr formula, const Source& source, std::string_view what) {
     if (formula.uses(Role::variable) || formula.uses(Role::time))
@@ -38,15 +30,17 @@ void require_fixed(Expr formula, const Source& source, std::string_view what) {
 
 /// Refuses initial values that are defined from each other in a ring.
 void require_acyclic(const std::vector<model::Definition>& initial) {
+    std::vector<std::vector<std::size_t>> needs(initial.size());
+    for (std::size_t i = 0; i < initial.size(); ++i)
+        if (initial[i].formula.uses(Role::variable))
+            for (const Expr node : model::nodes_of({&initial[i].formula, 1}))
+                if (node.op() == model::Op::symbol && node.symbol().role == Role::variable)
+                    needs[i].push_back(node.symbol().index);
     std::vector<bool> settled(initial.size());
-    const auto waits = [&](Expr node) {
-        return node.op() == model::Op::symbol && node.symbol().role == Role::variable &&
-               !settled[node.symbol().index];
-    };
+    const auto waits = [&](std::size_t variable) { return !settled[variable]; };
     for (bool progress = true; std::exchange(progress, false);)
         for (std::size_t i = 0; i < initial.size(); ++i)
-            if (!settled[i] &&
-                std::ranges::none_of(model::nodes_of({&initial[i].formula, 1}), waits))
+            if (!settled[i] && std::ranges::none_of(needs[i], waits))
                 settled[i] = progress = true;
     for (std::size_t i = 0; i < initial.size(); ++i)
         if (!settled[i])
@@ -61,9 +55,10 @@ Names::Names(const Document& document) {
     const std::vector<Entry> equations = document.section("equations");
     if (equations.empty())
         throw InputError(document.place_of("equations"), "the input has no [equations]");
-    if (equations.size() > most_variables)
-        throw InputError(equations[most_variables].key,
-                         fmt::format("a model has at most {} variables", most_variables));
+    if (equations.size() > limits::variables)
+        throw InputError(
+            equations[limits::variables].key,
+            fmt::format("the model passes the limit of {} variables", limits::variables));
     for (const Entry& entry : equations) {
         declare(entry, Symbol{Role::variable, model_.equations.size()});
         model_.equations.push_back({entry.name, 0, entry.value});
@@ -83,20 +78,16 @@ Names::Names(const Document& document) {
         expand(named_.at(entry.name));
     for (model::Definition& equation : model_.equations)
         equation.formula = formula(equation.source);
+    for (const Entry& entry : document.section("outputs"))
+        model_.outputs.push_back({entry.name, formula(entry.value), entry.value});
     read_initial_values(document);
     read_model_keys(document);
 }
 
 void Names::declare(const Entry& entry, std::optional<Symbol> symbol) {
     Named named{entry, symbol};
-    if (const auto function = model::split_call(entry.key)) {
-        for (const Source& argument : function->arguments) {
-            if (!model::is_name(argument.text) ||
-                std::ranges::count(named.arguments, argument.text) > 0)
-                throw InputError(argument, "a function's arguments are distinct names");
-            named.arguments.push_back(argument.text);
-        }
-    }
+    if (const auto function = model::split_call(entry.key))
+        named.arguments = model::argument_names(*function);
     const auto [first, fresh] = named_.try_emplace(entry.name, std::move(named));
     if (!fresh)
         throw InputError(entry.key,
@@ -145,6 +136,8 @@ void Names::read_model_keys(const Document& document) {
         model_.forcing_period = *model_.forcing_period / h;
     // A map's t counts steps.
     const auto in_steps = [&](Symbol s) { return s.role == Role::time ? Expr(s) * h : Expr(s); };
+    for (model::Definition& output : model_.outputs)
+        output.formula = substitute(output.formula, in_steps);
     for (std::size_t i = 0; i < model_.dimension(); ++i) {
         Expr& equation = model_.equations[i].formula;
         equation = model::variable(i) + h * substitute(equation, in_steps);
@@ -152,15 +145,17 @@ void Names::read_model_keys(const Document& document) {
 }
 
 Expr Names::formula(const Source& source, std::span<const std::string> arguments) {
-    const model::Scope scope{
-        [&](const Source& name) { return value_of(name, arguments); },
-        [&](const Source& name, std::span<const Expr> values) { return result_of(name, values); },
-        [&](const Source& name, const Source& text) {
-            if (name.text != "raster")
-                throw InputError(text, "only raster(\"file\") takes quoted text");
-            return add_field(Field::Kind::raster, text);
-        }};
-    return model::parse(source, scope);
+    const model::Scope scope{[&](const Source& name) { return value_of(name, arguments); },
+                             [&](const Source& name, std::span<const Expr> values,
+                                 model::Commas commas) { return result_of(name, values, commas); },
+                             [&](const Source& name, const Source& text) {
+                                 if (name.text != "raster")
+                                     throw InputError(text,
+                                                      "only raster(\"file\") takes quoted text");
+                                 return add_field(Field::Kind::raster, text);
+                             },
+                             [&](std::string_view name) { return named_.contains(name); }};
+    return model::parse(source, scope, effort_);
 }
 
 Expr Names::expand(Named& named) {
@@ -170,13 +165,13 @@ Expr Names::expand(Named& named) {
     if (const auto again = std::ranges::find(open_, name); again != open_.end())
         throw InputError(named.entry.key, fmt::format("circular definition: {} -> {}",
                                                       fmt::join(again, open_.end(), " -> "), name));
-    if (open_.size() == deepest_definition)
-        throw InputError(named.entry.key, fmt::format("definitions rest on each other more than {} "
-                                                      "deep",
-                                                      deepest_definition));
     open_.push_back(name);
     named.formula = formula(named.entry.value, named.arguments);
     open_.pop_back();
+    if (!named.arguments.empty()) {
+        named.size = model::nodes_of({&*named.formula, 1}).size();
+        effort_.spend(named.size, named.entry.key);
+    }
     return *named.formula;
 }
 
@@ -207,33 +202,36 @@ Expr Names::value_of(const Source& name, std::span<const std::string> arguments)
                                        model::suggestion(name.text, candidates)));
 }
 
-Expr Names::result_of(const Source& name, std::span<const Expr> arguments) {
+Expr Names::result_of(const Source& name, std::span<const Expr> arguments, model::Commas commas) {
     const auto found = named_.find(name.text);
     if (found != named_.end() && !found->second.arguments.empty()) {
         const std::size_t expected = found->second.arguments.size();
-        require_arguments(name, arguments.size(), expected, expected);
-        return substitute(expand(found->second), [&](Symbol symbol) {
+        model::require_arguments(name, arguments.size(), commas, expected, expected);
+        const Expr body = expand(found->second);
+        // An operation stands for a sign and one operand.
+        effort_.spend(2 * found->second.size, name);
+        return substitute(body, [&](Symbol symbol) {
             return symbol.role == Role::argument ? arguments[symbol.index] : Expr(symbol);
         });
     }
     for (const model::Builtin& builtin : model::builtins()) {
         if (builtin.name == name.text) {
-            require_arguments(name, arguments.size(), builtin.least_arguments,
-                              builtin.most_arguments);
+            model::require_arguments(name, arguments.size(), commas, builtin.least_arguments,
+                                     builtin.most_arguments);
             return builtin.build(arguments);
         }
     }
     if (name.text == "uniform" || name.text == "normal") {
-        require_arguments(name, arguments.size(), 2, 2);
+        model::require_arguments(name, arguments.size(), commas, 2, 2);
         if (name.text == "normal")
             return arguments[0] + arguments[1] * add_field(Field::Kind::normal, name);
         return arguments[0] + (arguments[1] - arguments[0]) * add_field(Field::Kind::uniform, name);
     }
-    if (found != named_.end())
+    if (found != named_.end() || name.text == "t" || name.text == "pi" || name.text == "e")
         throw InputError(
             name,
             fmt::format("'{0}' is not a function; to multiply, write '{0}*(...)'", name.text));
-    throw InputError(name, fmt::format("unknown function '{}'{}", name.text,
+    throw InputError(name, fmt::format("unknown function '{}'{} To multiply, write '*'", name.text,
                                        model::suggestion(name.text, known(true))));
 }
 
@@ -244,6 +242,10 @@ Expr Names::add_field(Field::Kind kind, const Source& source) {
         return !is_noise && field.kind == kind && field.source.text == source.text;
     });
     const auto index = static_cast<std::size_t>(same - fields.begin());
+    if (index == limits::fields)
+        throw InputError(source,
+                         fmt::format("the model passes the limit of {} rasters and uses of noise",
+                                     limits::fields));
     if (index == fields.size())
         fields.push_back({kind, source});
     return Expr(Symbol{Role::field, index});

@@ -1,6 +1,7 @@
 #include "trophic/input/raster.hpp"
 
 #include "trophic/input/table.hpp"
+#include "trophic/input/text_file.hpp"
 #include "trophic/store/foreign.hpp"
 
 #include <fmt/format.h>
@@ -22,13 +23,12 @@ std::vector<double> read_raster(const model::Source& name, std::uint64_t rows,
                                      fmt::join(shape, " x "), rows, columns));
     };
 
-    const std::filesystem::path folder = std::filesystem::path(name.file).parent_path();
-    std::filesystem::path path = folder / name.text;
+    std::filesystem::path path = path_of(name);
     std::string dataset;
     std::error_code absent;
     if (const std::size_t colon = name.text.rfind(':');
         colon != std::string::npos && !exists(path, absent)) {
-        path = folder / name.text.substr(0, colon);
+        path = path_of(name.slice(0, colon));
         dataset = name.text.substr(colon + 1);
     }
     if (!is_regular_file(path, absent))
@@ -43,6 +43,13 @@ std::vector<double> read_raster(const model::Source& name, std::uint64_t rows,
         }
     } else {
         Table table = read_table(path);
+        table.require_numbers();
+        if (table.rows() == rows && table.columns > columns && table.columns <= 2 * columns &&
+            table.separator == ',')
+            throw refuse(
+                fmt::format("has the wrong size: it is {} x {}, but the lattice is {} x {} (rows x "
+                            "columns); if it has a decimal comma, part its cells with semicolons",
+                            table.rows(), table.columns, rows, columns));
         admit({table.rows(), table.columns});
         values = std::move(table.values);
     }

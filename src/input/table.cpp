@@ -1,111 +1,212 @@
 #include "trophic/input/table.hpp"
 
+#include "cells.hpp"
+#include "table_form.hpp"
 #include "trophic/input/text_file.hpp"
+#include "trophic/model/limits.hpp"
 
 #include <fmt/format.h>
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
-#include <optional>
 
 namespace trophic::input {
 namespace {
 
-constexpr std::size_t most_table_bytes = std::size_t{2} << 30U;
+using model::InputError;
+using model::Source;
 
-std::string_view trimmed(std::string_view text, std::string_view blanks) {
-    text.remove_prefix(std::min(text.find_first_not_of(blanks), text.size()));
-    return text.substr(0, text.find_last_not_of(blanks) + 1);
+constexpr std::string_view comma_advice =
+    "; a decimal comma? Where commas part the cells, write a point";
+
+InputError fault_at(Source line, const Cell& cell, std::string_view cause) {
+    line.column = static_cast<std::size_t>(cell.text.data() - line.whole_line->data());
+    return {line, fmt::format("'{:.40}' {}", cell.text, cause)};
 }
 
-/// Views into `line`, without their quotes.
-std::vector<std::string_view> cells_of(std::string_view line, char separator) {
-    std::vector<std::string_view> cells;
-    std::size_t first = 0;
-    bool quoted = false;
-    for (std::size_t i = 0; i <= line.size(); ++i) {
-        quoted = i < line.size() && quoted != (line[i] == '"');
-        if (i < line.size() && (quoted || line[i] != separator))
-            continue;
-        if (separator != ' ' || i > first)
-            cells.push_back(trimmed(line.substr(first, i - first), " \t\""));
-        first = i + 1;
+/// Tells decimal marks from marks of thousands, by how the rest of the table is written.
+class Marks {
+public:
+    void note(const Source& line, const Cell& cell) {
+        if (cell.numeral.mark == 0)
+            return;
+        Use& use = cell.numeral.mark == ',' ? comma_ : point_;
+        use.decimal = use.decimal || !cell.numeral.like_thousands;
+        if (cell.numeral.like_thousands && !use.doubt)
+            use.doubt = fault_at(line, cell,
+                                 &use == &comma_ ? "may have a decimal comma or part thousands; "
+                                                   "write it with a point, or without the comma"
+                                                 : "may part thousands, since other cells have a "
+                                                   "decimal comma; write all decimals one way");
     }
-    return cells;
+
+    /// Semicolons part the cells because the comma is the decimal mark.
+    void require_unambiguous(char separator) const {
+        const bool has_points = point_.decimal || point_.doubt;
+        if (comma_.doubt && (has_points || !(comma_.decimal || separator == ';')))
+            throw InputError(*comma_.doubt);
+        if (point_.doubt && comma_.decimal && !point_.decimal)
+            throw InputError(*point_.doubt);
+    }
+
+private:
+    struct Use {
+        bool decimal = false;
+        std::optional<InputError> doubt;
+    };
+    Use comma_;
+    Use point_;
+};
+
+/// A spreadsheet's `#N/A`, `#DIV/0!` or `#NAME?` is no comment, but Excel's `sep=;` is one.
+bool is_comment(std::string_view text) {
+    text.remove_prefix(text.find_first_not_of(" \""));
+    const std::string_view word = text.substr(0, text.find_first_of(" \t,;|\""));
+    const bool is_error = word == "#N/A" || word.ends_with('!') || word.ends_with('?');
+    return text.starts_with("sep=") || (text.starts_with('#') && !is_error);
 }
 
-char separator_of(std::string_view line) {
-    for (const char separator : {'\t', ';', ','})
-        if (cells_of(trimmed(line, " \t"), separator).size() > 1)
-            return separator;
-    return ' ';
+std::optional<Source> next_content(Lines& lines) {
+    while (auto line = lines.next())
+        if (line->text.find_first_not_of(" \t,;|\"") != std::string::npos &&
+            !is_comment(line->text))
+            return line;
+    return {};
 }
 
-std::optional<double> number_in(std::string_view cell, char separator) {
-    if (cell.empty() || cell == "NA")
-        return NAN;
-    std::string text(cell.substr(cell.starts_with('+') ? 1 : 0));
-    if (separator != ',')
-        std::ranges::replace(text, ',', '.');
-    double value = 0;
-    const auto [end, fault] = std::from_chars(text.data(), text.data() + text.size(), value);
-    if (fault != std::errc{} || end != text.data() + text.size())
-        return {};
-    return value;
+InputError not_a_number(const Source& line, const Cell& cell) {
+    const bool is_grouped =
+        cell.numeral.length > 0 &&
+        cell.text.find_first_not_of("0123456789-., '") == std::string_view::npos &&
+        cell.text.find_first_of(", '") != std::string_view::npos;
+    return fault_at(
+        line, cell,
+        is_grouped ? "is not a number; write one decimal comma or point, and no marks of thousands"
+                   : "is not a number");
 }
 
-/// Leaves out the columns after the first `kept`.
-void narrow(Table& table, std::size_t kept) {
-    for (std::size_t i = 0; i < table.rows() * kept; ++i)
-        table.values[i] = table.at(i / kept, i % kept);
-    table.values.resize(table.rows() * kept);
-    table.names.resize(std::min(table.names.size(), kept));
-    table.columns = kept;
-}
+class TableReader {
+public:
+    TableReader(std::span<const Source> sample, const std::string& file) : form_(sample) {
+        table_.file = file;
+        table_.separator = form_.separator;
+        skipped_ = form_.row_names && form_.columns > 0 ? 1 : 0;
+        table_.columns = form_.columns - skipped_;
+        table_.faults.resize(table_.columns);
+        if (form_.heading)
+            read_heading(Row(sample[*form_.heading].text, form_.separator));
+        else if (form_.misfit)
+            note_misfit(sample[*form_.misfit]);
+        for (const Source& line : sample.subspan(form_.first_row))
+            add_row(line);
+    }
+
+    void add_row(const Source& line) {
+        const Row row(*line.whole_line, form_.separator);
+        if (row.cells.size() > model::limits::table_columns)
+            throw InputError(line, fmt::format("this row passes the limit of {} cells",
+                                               model::limits::table_columns));
+        if (row.used() > form_.columns ||
+            (row.cells.size() != form_.cells && row.cells.size() != form_.columns))
+            throw wrong_length(line, row);
+        for (std::size_t column = 0; column < table_.columns; ++column) {
+            const Cell& cell = row.cells[column + skipped_];
+            if (cell.kind == Cell::Kind::number)
+                marks_.note(line, cell);
+            if (cell.kind == Cell::Kind::text && !table_.faults[column])
+                table_.faults[column] = not_a_number(line, cell);
+            table_.values.push_back(cell.kind == Cell::Kind::number ? *cell.numeral.value : NAN);
+        }
+        table_.lines.push_back(line.line);
+    }
+
+    Table finish() {
+        marks_.require_unambiguous(form_.separator);
+        return std::move(table_);
+    }
+
+private:
+    [[nodiscard]] InputError wrong_length(const Source& line, const Row& row) const {
+        std::string_view advice;
+        if (std::ranges::count(line.text, '"') % 2 == 1)
+            advice = "; a quote is not closed, or a cell has a line break";
+        else if (form_.separator == ',' && row.count(Cell::Kind::number) > 1)
+            advice = comma_advice;
+        return {line, fmt::format("this row has {} cells, but the others have {}{}",
+                                  row.cells.size(), form_.cells, advice)};
+    }
+
+    void read_heading(const Row& row) {
+        for (std::size_t i = row.used() - std::min(row.used(), table_.columns); i < row.used(); ++i)
+            table_.names.emplace_back(row.cells[i].text);
+    }
+
+    void note_misfit(const Source& line) {
+        const std::size_t names = Row(line.text, form_.separator).used();
+        table_.heading_fault.emplace(
+            line, fmt::format("this heading has {} names, but the rows have {} cells{}", names,
+                              form_.columns,
+                              form_.separator == ',' && names < form_.columns ? comma_advice : ""));
+    }
+
+    TableForm form_;
+    std::size_t skipped_ = 0;
+    Marks marks_;
+    Table table_;
+};
 
 } // namespace
 
-Table parse_table(std::string_view bytes, const std::string& file) {
-    Table table;
-    char separator = 0;
-    std::size_t filled = 0; // the columns up to the last that has anything in it
-    for (model::Source& line : lines_of(bytes, file, true)) {
-        const std::string_view content = trimmed(line.text, " \t");
-        if (trimmed(content, " \t,;").empty() || content.starts_with('#'))
-            continue;
-        const bool is_first = separator == 0;
-        separator = is_first ? separator_of(line.text) : separator;
-        const std::vector<std::string_view> cells = cells_of(line.text, separator);
-        table.columns = is_first ? cells.size() : table.columns;
-        for (std::size_t i = filled; i < cells.size(); ++i)
-            filled = cells[i].empty() ? filled : i + 1;
-        const auto is_word = [&](std::string_view cell) {
-            return cell.empty() || !number_in(cell, separator);
-        };
-        if (is_first && std::ranges::all_of(cells, is_word)) {
-            table.names.assign(cells.begin(), cells.end());
-            continue;
-        }
-        if (cells.size() != table.columns)
-            throw model::InputError(line, fmt::format("this row has {} cells, but the first has {}",
-                                                      cells.size(), table.columns));
-        for (const std::string_view cell : cells) {
-            const std::optional<double> value = number_in(cell, separator);
-            if (!value) {
-                line.column = static_cast<std::size_t>(cell.data() - line.text.data());
-                throw model::InputError(line, fmt::format("'{:.40}' is not a number", cell));
-            }
-            table.values.push_back(*value);
-        }
-        table.lines.push_back(line.line);
+double Table::at(std::size_t row, std::size_t column) const {
+    if (faults[column])
+        throw InputError(*faults[column]);
+    return values[row * columns + column];
+}
+
+void Table::require_numbers() const {
+    for (const auto& fault : faults)
+        if (fault)
+            throw InputError(*fault);
+}
+
+std::optional<std::size_t> Table::column(std::string_view name) const {
+    if (heading_fault)
+        throw InputError(*heading_fault);
+    for (const bool exact : {true, false}) {
+        std::vector<std::size_t> found;
+        for (std::size_t i = 0; i < names.size(); ++i)
+            if (exact ? names[i] == name : model::lower_case(names[i]) == model::lower_case(name))
+                found.push_back(i);
+        if (found.size() > 1)
+            throw InputError(fmt::format("{}: two columns are headed '{}'", file, name));
+        if (found.size() == 1)
+            return found[0];
     }
-    narrow(table, filled);
-    return table;
+    return {};
+}
+
+Table parse_table(std::string_view bytes, const std::string& file) {
+    constexpr std::size_t sample_lines = 100;
+    constexpr std::size_t sample_bytes = 1U << 19U;
+    Lines lines(bytes, file, Lines::Tabs::keep);
+    std::vector<Source> sample;
+    for (std::size_t size = 0; sample.size() < sample_lines && size < sample_bytes;) {
+        const auto line = next_content(lines);
+        if (!line)
+            break;
+        size += sample.emplace_back(*line).text.size();
+        if (model::lower_case(line->text.substr(0, 12)) == "nodata_value")
+            throw InputError(*line, "an ESRI grid's NODATA_value is not understood; give each site "
+                                    "a number, and remove this line");
+    }
+    TableReader reader(sample, file);
+    while (const auto line = next_content(lines))
+        reader.add_row(*line);
+    return reader.finish();
 }
 
 Table read_table(const std::filesystem::path& path) {
-    return parse_table(read_file(path, most_table_bytes), path.string());
+    return parse_table(read_file(path, model::limits::table_bytes), path.string());
 }
 
 } // namespace trophic::input

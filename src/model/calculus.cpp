@@ -2,6 +2,8 @@
 
 #include "trophic/model/library.hpp"
 
+#include <unordered_map>
+
 namespace trophic::model {
 namespace {
 
@@ -49,12 +51,31 @@ std::vector<Expr> derivatives(std::span<const Expr> formulas, Symbol symbol) {
 }
 
 std::vector<Partial> jacobian(std::span<const Expr> equations) {
+    // The graph is walked once for each column, so its nodes are numbered first.
+    const std::vector<Expr> nodes = nodes_of(equations);
+    std::unordered_map<Expr, std::size_t> numbers;
+    std::vector<std::array<std::size_t, 3>> operands(nodes.size());
+    for (std::size_t k = 0; k < nodes.size(); ++k) {
+        numbers.emplace(nodes[k], k);
+        operands[k].fill(nodes.size());
+        for (std::size_t i = 0; i < nodes[k].operands().size(); ++i)
+            operands[k].at(i) = numbers.at(nodes[k][i]);
+    }
+    const Expr zero = 0;
+    std::vector<Expr> slopes(nodes.size() + 1, zero); // the last stands for a missing operand
     std::vector<Partial> entries;
     for (std::size_t column = 0; column < equations.size(); ++column) {
-        const std::vector<Expr> slopes = derivatives(equations, {Role::variable, column});
-        for (std::size_t row = 0; row < slopes.size(); ++row)
-            if (slopes[row].constant() != 0.0)
-                entries.push_back({row, column, slopes[row]});
+        const Expr target = variable(column);
+        for (std::size_t k = 0; k < nodes.size(); ++k) {
+            const auto [a, b, c] = operands[k];
+            if (slopes[a] != zero || slopes[b] != zero || slopes[c] != zero)
+                slopes[k] = chain_rule(nodes[k], std::array{slopes[a], slopes[b], slopes[c]});
+            else
+                slopes[k] = nodes[k] == target ? Expr(1) : zero;
+        }
+        for (std::size_t row = 0; row < equations.size(); ++row)
+            if (const Expr slope = slopes[numbers.at(equations[row])]; slope.constant() != 0.0)
+                entries.push_back({row, column, slope});
     }
     return entries;
 }

@@ -82,6 +82,7 @@ std::span<const LibraryFunction> library() {
         {"acosh", std::acosh, [](Expr u, Expr) { return 1 / root(u * u - 1); }},
         {"atanh", std::atanh, [](Expr u, Expr) { return 1 / (1 - u * u); }},
         {"erf",   std::erf,   [](Expr u, Expr) { return 2 * inv_sqrtpi * call("exp", -(u * u)); }},
+        {"erfc",  std::erfc,  [](Expr u, Expr) { return -2 * inv_sqrtpi * call("exp", -(u * u)); }},
     };
     // clang-format on
     return functions;

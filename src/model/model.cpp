@@ -2,41 +2,64 @@
 
 #include "trophic/model/calculus.hpp"
 
-#include <algorithm>
 #include <unordered_map>
 
 namespace trophic::model {
 namespace {
 
-/// Expands definitions, each once. The reader has already refused circular ones.
+/// Expands definitions, each node once. The reader has already refused circular ones.
 class Resolver {
 public:
     Resolver(const Model& model, std::span<const Symbol> free, bool variables_start)
-        : model_(model), free_(free), variables_start_(variables_start) {}
+        : model_(model), variables_start_(variables_start) {
+        for (std::size_t axis = 0; axis < free.size(); ++axis)
+            if (definition_of(Expr(free[axis])) != nullptr)
+                resolved_.emplace(Expr(free[axis]), parameter(axis));
+    }
 
     Expr operator()(Expr formula) {
-        return substitute(formula, [this](Symbol symbol) { return meaning(symbol); });
+        // An explicit stack, since parameters may rest on each other to any depth.
+        for (std::vector<Expr> open{formula}; !open.empty();)
+            if (const Expr node = open.back(); resolved_.contains(node) || resolve(node, open))
+                open.pop_back();
+        return resolved_.at(formula);
     }
 
 private:
-    Expr meaning(Symbol symbol) {
-        const Expr itself(symbol);
-        const bool starts = symbol.role == Role::variable && variables_start_;
-        if (symbol.role != Role::parameter && !starts)
-            return itself;
-        if (const auto axis = std::ranges::find(free_, symbol); axis != free_.end())
-            return parameter(static_cast<std::size_t>(axis - free_.begin()));
-        if (const auto known = expanded_.find(itself); known != expanded_.end())
-            return known->second;
-        const Expr value =
-            (*this)((starts ? model_.initial : model_.parameters)[symbol.index].formula);
-        return expanded_.emplace(itself, value).first->second;
+    /// Resolves `node` if all that it rests on is resolved, and else adds what is not to `open`.
+    bool resolve(Expr node, std::vector<Expr>& open) {
+        const Expr* definition = definition_of(node);
+        const auto needed = definition != nullptr ? std::span(definition, 1) : node.operands();
+        std::vector<Expr> parts;
+        for (const Expr part : needed) {
+            if (const auto known = resolved_.find(part); known != resolved_.end())
+                parts.push_back(known->second);
+            else
+                open.push_back(part);
+        }
+        if (parts.size() < needed.size())
+            return false;
+        if (definition != nullptr)
+            resolved_.emplace(node, parts[0]);
+        else
+            resolved_.emplace(node,
+                              parts.empty() ? node : Expr::make(node.op(), parts, node.function()));
+        return true;
+    }
+
+    [[nodiscard]] const Expr* definition_of(Expr node) const {
+        if (node.op() != Op::symbol)
+            return nullptr;
+        const auto [role, index] = node.symbol();
+        if (role == Role::parameter)
+            return &model_.parameters[index].formula;
+        return role == Role::variable && variables_start_ ? &model_.initial[index].formula
+                                                          : nullptr;
     }
 
     const Model& model_;
-    std::span<const Symbol> free_;
     bool variables_start_;
-    std::unordered_map<Expr, Expr> expanded_;
+    std::unordered_map<Expr, Expr> resolved_;
 };
 
 } // namespace
@@ -52,14 +75,31 @@ Expr Model::resolve(Expr formula, std::span<const Symbol> free) const {
     return Resolver(*this, free, false)(formula);
 }
 
+std::vector<Expr> Model::resolve(std::span<const Definition> definitions,
+                                 std::span<const Symbol> free) const {
+    Resolver resolver(*this, free, false);
+    std::vector<Expr> formulas;
+    for (const Definition& definition : definitions)
+        formulas.push_back(resolver(definition.formula));
+    return formulas;
+}
+
+std::vector<Expr> Model::starts(std::span<const Symbol> free) const {
+    Resolver resolver(*this, free, true);
+    std::vector<Expr> formulas;
+    for (std::size_t i = 0; i < dimension(); ++i)
+        formulas.push_back(resolver(variable(i)));
+    return formulas;
+}
+
 Expr Model::start(std::size_t variable, std::span<const Symbol> free) const {
     return Resolver(*this, free, true)(model::variable(variable));
 }
 
-System::System(const Model& model, std::span<const Symbol> free) : kind(model.kind) {
+System::System(const Model& model, std::span<const Symbol> free)
+    : kind(model.kind), equations(model.resolve(model.equations, free)),
+      initial(model.starts(free)) {
     for (std::size_t i = 0; i < model.dimension(); ++i) {
-        equations.push_back(model.resolve(model.equations[i].formula, free));
-        initial.push_back(model.start(i, free));
         population.push_back(vanishes_with(equations[i], {Role::variable, i}));
         forced = forced || equations[i].uses(Role::time);
     }

@@ -1,8 +1,11 @@
 #include "trophic/model/parser.hpp"
 
-#include "lexer.hpp"
+#include "trophic/model/lexer.hpp"
+#include "trophic/model/numeral.hpp"
 
 #include <fmt/format.h>
+
+#include <algorithm>
 
 namespace trophic::model {
 namespace {
@@ -14,20 +17,16 @@ Expr truth(Expr value) {
 /// Recursive descent, one function for each level of precedence.
 class Parser {
 public:
-    Parser(const Source& source, const Scope& scope)
-        : source_(source), scope_(scope), tokens_(tokenise(source)), excerpt_(source) {}
+    Parser(const Source& source, const Scope& scope, Effort& effort)
+        : scope_(scope), effort_(effort), tokens_(source, effort) {}
 
     Expr whole() {
         const Expr formula = disjunction();
-        if (next().kind != Kind::end)
-            reject_leftover("an operator");
+        tokens_.require_end();
         return formula;
     }
 
 private:
-    using Kind = Token::Kind;
-    static constexpr int deepest = 200;
-
     Expr disjunction() {
         Expr left = conjunction();
         while (accept("or"))
@@ -56,7 +55,7 @@ private:
         Expr left = sum();
         std::optional<Expr> all_hold;
         for (;;) {
-            const std::string_view sign = next().text;
+            const std::string_view sign = tokens_.next().text;
             if (!(accept("<") || accept("<=") || accept(">") || accept(">=") || accept("==") ||
                   accept("!=")))
                 return all_hold.value_or(left);
@@ -96,106 +95,69 @@ private:
     }
 
     Expr signed_power() {
-        if (++depth_ > deepest)
-            throw InputError(at(next()), fmt::format("nested more than {} deep", deepest));
-        Expr value;
+        const Effort::Level level(effort_, tokens_.at(tokens_.next()));
         if (accept("-"))
-            value = -signed_power();
-        else if (accept("+"))
-            value = signed_power();
-        else
-            value = power();
-        --depth_;
-        return value;
+            return -signed_power();
+        return accept("+") ? signed_power() : power();
     }
 
     Expr power() {
         const Expr base = primary();
-        if (accept("²"))
-            return pow(base, 2);
-        if (accept("³"))
-            return pow(base, 3);
+        if (tokens_.next().kind == Token::Kind::superscript)
+            return pow(base, tokens_.take().number);
         return accept("^") ? pow(base, signed_power()) : base;
     }
 
     Expr primary() {
-        const Token& token = next();
-        if (accept("(")) {
+        if (const Token& open = tokens_.next(); accept("(")) {
             const Expr inner = disjunction();
-            close(token);
+            tokens_.close(open);
             return inner;
         }
-        if (token.kind == Kind::end)
-            throw InputError(at(token), "syntax error: the formula ends where a value is expected");
-        if (token.kind != Kind::number && token.kind != Kind::name)
-            throw InputError(at(token), fmt::format("syntax error: expected a number, a name or "
-                                                    "'(', but found '{}'",
-                                                    token.text));
-        ++position_;
-        if (token.kind == Kind::number)
-            return token.number;
-        return next().text == "(" ? call(token) : scope_.value(at(token));
+        const Token& token = tokens_.take_value();
+        if (token.kind == Token::Kind::number)
+            return number(token);
+        const Token& open = tokens_.next();
+        return accept("(") ? call(token, open) : scope_.value(tokens_.at(token));
     }
 
-    Expr call(const Token& name) {
-        const Token& open = tokens_[position_++];
-        if (next().kind == Kind::quoted) {
-            const Source text = at(tokens_[position_++]);
-            close(open);
-            return scope_.quoted_call(at(name), text);
+    /// Fortran's `2d1` is 20, but more likely means `2*d1` in a model that has a `d1`.
+    Expr number(const Token& token) {
+        const std::size_t d = token.text.find_first_of("dD");
+        if (d != std::string_view::npos && scope_.defines(token.text.substr(d)))
+            throw InputError(tokens_.at(token),
+                             fmt::format("'{}' could be a power of ten or a product; write it with "
+                                         "'e', or to multiply, write '*'",
+                                         token.text));
+        return token.number;
+    }
+
+    Expr call(const Token& name, const Token& open) {
+        if (tokens_.next().kind == Token::Kind::quoted) {
+            const Source text = tokens_.at(tokens_.take());
+            tokens_.close(open);
+            return scope_.quoted_call(tokens_.at(name), text);
         }
         std::vector<Expr> arguments{disjunction()};
-        while (accept(","))
+        Commas commas;
+        while (accept(",")) {
+            commas.tight = commas.tight || tokens_.after_tight_comma();
+            commas.spaced = commas.spaced || tokens_.after_blank();
             arguments.push_back(disjunction());
-        close(open);
-        return scope_.call(at(name), arguments);
+        }
+        tokens_.close(open);
+        return scope_.call(tokens_.at(name), arguments, commas);
     }
 
-    void close(const Token& open) {
-        if (next().kind == Kind::end)
-            throw InputError(at(open), "syntax error: this '(' is never closed");
-        if (!accept(")"))
-            reject_leftover("')'");
-    }
+    bool accept(std::string_view sign) { return tokens_.accept(sign); }
 
-    [[noreturn]] void reject_leftover(std::string_view expected) {
-        const Token& token = next();
-        std::string cause = fmt::format("expected {}, but found '{}'", expected, token.text);
-        if (token.text == ")")
-            cause = "this ')' closes nothing";
-        else if (token.text == "," && tokens_[position_ - 1].kind == Kind::number &&
-                 tokens_[position_ + 1].kind == Kind::number)
-            cause = "a decimal comma? Write the number with a point";
-        else if (token.kind == Kind::name || token.kind == Kind::number || token.text == "(")
-            cause += "; to multiply, write '*'";
-        throw InputError(at(token), "syntax error: " + cause);
-    }
-
-    [[nodiscard]] const Token& next() const { return tokens_[position_]; }
-
-    bool accept(std::string_view sign) {
-        const bool found = next().kind == Kind::sign && next().text == sign;
-        position_ += found ? 1 : 0;
-        return found;
-    }
-
-    /// Valid until the next call. One `Source` is reused, since a copy costs as much as the line.
-    const Source& at(const Token& token) {
-        excerpt_.text = token.text;
-        excerpt_.column = source_.column + token.offset;
-        return excerpt_;
-    }
-
-    const Source& source_;
     const Scope& scope_;
-    std::vector<Token> tokens_;
-    Source excerpt_;
-    std::size_t position_ = 0;
-    int depth_ = 0;
+    Effort& effort_;
+    Tokens tokens_;
 };
 
-/// The offset of each character of `text` that stands outside all brackets and quotes.
-std::vector<std::size_t> outermost(std::string_view text) {
+/// The offset of each `sign` in `text` that leaves no bracket or quote open.
+std::vector<std::size_t> outermost(std::string_view text, char sign) {
     std::vector<std::size_t> offsets;
     int depth = 0;
     bool quoted = false;
@@ -204,7 +166,7 @@ std::vector<std::size_t> outermost(std::string_view text) {
         if (quoted)
             continue;
         depth += static_cast<int>(text[i] == '(') - static_cast<int>(text[i] == ')');
-        if (depth == 0)
+        if (depth == 0 && text[i] == sign)
             offsets.push_back(i);
     }
     return offsets;
@@ -212,30 +174,76 @@ std::vector<std::size_t> outermost(std::string_view text) {
 
 } // namespace
 
-Expr parse(const Source& source, const Scope& scope) {
-    return Parser(source, scope).whole();
+Expr parse(const Source& source, const Scope& scope, Effort& effort) {
+    return Parser(source, scope, effort).whole();
 }
 
 std::vector<Source> split_list(const Source& source) {
     std::vector<Source> pieces;
     std::size_t first = 0;
-    for (const std::size_t i : outermost(source.text)) {
-        if (source.text[i] == ',') {
-            pieces.push_back(source.slice(first, i - first));
-            first = i + 1;
-        }
+    Effort effort;
+    for (const std::size_t i : outermost(source.text, ',')) {
+        effort.spend(2, source);
+        pieces.push_back(source.slice(first, i - first));
+        first = i + 1;
     }
     if (first > 0 || !source.slice(0).text.empty())
         pieces.push_back(source.slice(first));
     return pieces;
 }
 
+Commas commas_between(std::span<const Source> pieces) {
+    Commas commas;
+    for (std::size_t i = 1; i < pieces.size(); ++i) {
+        const std::string& left = pieces[i - 1].text;
+        const std::string& right = pieces[i].text;
+        const bool touch = pieces[i].column == pieces[i - 1].column + left.size() + 1;
+        commas.spaced = commas.spaced || !touch;
+        commas.tight = commas.tight || (touch && is_tight_comma(left + ',' + right, left.size()));
+    }
+    return commas;
+}
+
+void Commas::require_unambiguous(const Source& where) const {
+    if (tight && spaced)
+        throw InputError(where, "some of these commas may be decimal commas; write decimals with "
+                                "a point, and a blank after every comma that parts two values");
+}
+
+void require_arguments(const Source& name, std::size_t given, Commas commas, std::size_t least,
+                       std::size_t most) {
+    if (most > least)
+        commas.require_unambiguous(name);
+    if (given < least || given > most)
+        throw InputError(name,
+                         fmt::format("'{}' takes {}{} argument{}, not {}{}", name.text, least,
+                                     most > least ? " or more" : "", most == 1 ? "" : "s", given,
+                                     commas.tight && given > most
+                                         ? "; a decimal comma? Among arguments, write a point"
+                                         : ""));
+}
+
+std::vector<std::string> argument_names(const Call& function) {
+    if (function.arguments.size() > limits::arguments)
+        throw InputError(
+            function.name,
+            fmt::format("this function passes the limit of {} arguments", limits::arguments));
+    std::vector<std::string> names;
+    for (const Source& argument : function.arguments) {
+        if (!is_name(argument.text) || std::ranges::count(names, argument.text) > 0)
+            throw InputError(argument, "a function's arguments are distinct names");
+        names.push_back(argument.text);
+    }
+    return names;
+}
+
 std::optional<Call> split_call(const Source& source) {
     const std::size_t open = source.text.find('(');
     if (open == std::string::npos || !is_name(source.slice(0, open).text))
         return {};
-    const std::vector<std::size_t> after = outermost(std::string_view(source.text).substr(open));
-    if (after.size() != 1 || open + after[0] + 1 != source.text.size())
+    const std::vector<std::size_t> after =
+        outermost(std::string_view(source.text).substr(open), ')');
+    if (after.empty() || open + after[0] + 1 != source.text.size())
         return {};
     return Call{source.slice(0, open), split_list(source.slice(open + 1, after[0] - 1))};
 }

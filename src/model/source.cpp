@@ -16,9 +16,9 @@ bool continues_character(char byte) {
 /// The line and its caret. A long line is cut to the stretch around the caret.
 std::string quote(const Source& where) {
     constexpr std::size_t reach = 70;
-    const std::string& line = where.whole_line;
-    if (line.empty())
+    if (!where.whole_line || where.whole_line->empty())
         return "";
+    const std::string& line = *where.whole_line;
     const std::size_t column = std::min(where.column, line.size());
     std::size_t first = column > reach ? column - reach : 0;
     std::size_t last = std::min(line.size(), column + reach);
@@ -70,11 +70,12 @@ InputError::InputError(const Source& where, std::string_view cause)
 std::string suggestion(std::string_view word, std::span<const std::string> candidates) {
     if (candidates.empty())
         return "";
-    const std::string folded = lower_case(word.substr(0, 64));
-    const auto nearest = std::ranges::min_element(candidates, {}, [&](const std::string& name) {
-        return edits_between(folded, lower_case(name));
-    });
-    return fmt::format("; did you mean '{}'?", *nearest);
+    const auto folded = [](std::string_view name) { return lower_case(name.substr(0, 32)); };
+    std::vector<std::size_t> edits;
+    for (const std::string& name : candidates)
+        edits.push_back(edits_between(folded(word), folded(name)));
+    const auto nearest = static_cast<std::size_t>(std::ranges::min_element(edits) - edits.begin());
+    return fmt::format("; did you mean '{}'?", candidates[nearest]);
 }
 
 std::string lower_case(std::string_view text) {

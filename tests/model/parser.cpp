@@ -47,3 +47,28 @@ TEST_CASE("a model's names may be Greek, shadow built-ins and come in any order"
     CHECK(value_of("e + gamma*β + B + b", "e = 1\ngamma = 2\nβ = 3\nB = 10\nb = 100") == 117);
     CHECK(value_of("f(2, 3)", "[define]\nf(u, x) = g(u)*x + k\ng(x) = x^3\nk = 1") == 25);
 }
+
+TEST_CASE("numbers are read as people write them") {
+    const std::string formula =
+        GENERATE("-0,125", "−1,25D−1", "–1.25×10⁻¹", "\"-1d0/8\"", "2*(0,5 - 0,5625)",
+                 "-2⁻³ ; an eighth", "-max(0.125,0.1)", "-if(1 > 0,1, 0)/8");
+    CAPTURE(formula);
+    CHECK(value_of(formula) == -0.125);
+}
+
+TEST_CASE("a number that could mean two things is refused with its cause") {
+    const auto [formula, cause] = GENERATE(table<std::string, std::string>({
+        {"1,250", "decimal comma or part thousands"},
+        {"1.234,5", "decimal comma"},
+        {"1, 95", "decimal comma"},
+        {"log(8,2)", "decimal comma"},
+        {"max(d1, 0,5)", "decimal commas"},
+        {"1.5×10−3", "lost its raised digits"},
+        {"2d1", "write '*'"},
+        {"2x", "write '*'"},
+        {"d1(1-d1)", "write 'd1*(...)'"},
+        {"(1)(2)", "write '*'"},
+    }));
+    CHECK_THROWS_WITH(value_of(formula, "d1 = 3"),
+                      Catch::StartsWith("test.ini:6: ") && Catch::Contains(cause));
+}

@@ -1,6 +1,6 @@
 import pytest
 
-pytest.register_assert_rewrite("driver", "faults", "slurm")
+pytest.register_assert_rewrite("driver", "faults", "slurm", "xppaut")
 
 
 @pytest.fixture(autouse=True)

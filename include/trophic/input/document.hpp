@@ -3,6 +3,7 @@
 #include "trophic/model/source.hpp"
 
 #include <filesystem>
+#include <map>
 #include <vector>
 
 namespace trophic::input {
@@ -16,17 +17,30 @@ struct Entry {
     model::Source key;
     model::Source value;
     bool from_flag = false;
+    bool from_ode = false;
     bool replaces = false; ///< whether it overrides an earlier entry
 };
 
 /// Whether the keys of a section are the model's own names, as opposed to settings.
 bool holds_names(std::string_view section);
 
+/// Throws `InputError` unless `name` may name a variable, parameter or function.
+void require_name(const model::Source& name);
+/// Whether `text` may label an output: it is a name, but for points after the first letter.
+bool is_label(std::string text);
+/// The length of the prime that ends `text`, as in `x'`, or 0.
+std::size_t prime_length(std::string_view text);
+
+model::InputError too_many_entries(const model::Source& where);
+
 /// The lines of an input, in order, before anything is known of their meaning.
 class Document {
 public:
     /// Reads INI text. Refuses a line that is no heading or entry, and an entry given twice.
     static Document parse(std::string_view bytes, const std::string& file);
+
+    /// Reads an XPPAUT file. Its names can then be overridden in any letter case.
+    static Document parse_ode(std::string_view bytes, const std::string& file);
 
     /// Reads a file and the chain of files that `[model] file` names, applying `flags` last.
     static Document load(const std::filesystem::path& path,
@@ -50,12 +64,16 @@ public:
     [[nodiscard]] std::string text() const;
 
 private:
-    static Document load_chain(const std::filesystem::path& path,
-                               std::span<const std::string> flags, int depth);
+    void append(Entry entry);
+    /// An `.ode` file's method, step and sampling are for its own trajectory alone.
+    void drop_idle_ode_settings();
 
     std::string file_;
     std::vector<Entry> entries_;
+    std::map<std::pair<std::string, std::string>, std::size_t> index_; ///< by section and name
+    std::size_t names_ = 0; ///< how many of the entries are no settings
     std::vector<model::Source> headings_;
+    std::map<std::string, std::string> ode_spellings_; ///< by the name in lower case
 };
 
 } // namespace trophic::input

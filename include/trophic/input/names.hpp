@@ -2,6 +2,7 @@
 
 #include "trophic/input/document.hpp"
 #include "trophic/model/model.hpp"
+#include "trophic/model/parser.hpp"
 
 #include <map>
 
@@ -34,6 +35,7 @@ private:
         std::optional<model::Symbol> symbol; ///< nothing for a line of [define]
         std::vector<std::string> arguments;
         std::optional<model::Expr> formula;
+        std::size_t size = 0; ///< of a function's formula, in operations
     };
 
     void declare(const Entry& entry, std::optional<model::Symbol> symbol);
@@ -41,12 +43,14 @@ private:
     void read_model_keys(const Document& document);
     model::Expr expand(Named& named);
     model::Expr value_of(const model::Source& name, std::span<const std::string> arguments);
-    model::Expr result_of(const model::Source& name, std::span<const model::Expr> arguments);
+    model::Expr result_of(const model::Source& name, std::span<const model::Expr> arguments,
+                          model::Commas commas);
     model::Expr add_field(model::Field::Kind kind, const model::Source& source);
     [[nodiscard]] std::vector<std::string> known(bool functions) const;
 
     model::Model model_;
-    std::map<std::string, Named> named_;
+    model::Effort effort_;
+    std::map<std::string, Named, std::less<>> named_;
     std::vector<std::string> open_; ///< the definitions being read, outermost first
 };
 

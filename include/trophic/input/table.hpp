@@ -3,29 +3,41 @@
 #include "trophic/model/source.hpp"
 
 #include <filesystem>
+#include <optional>
 #include <vector>
 
 namespace trophic::input {
 
-/// A rectangle of numbers, with or without a heading.
+/// A rectangle of cells, with or without a heading. A column that nobody reads may hold text.
 struct Table {
     std::vector<std::string> names; ///< of the columns; empty if there is no heading
     std::size_t columns = 0;
-    std::vector<double> values; ///< row after row; NaN for a cell that is empty, NA or NaN
+    char separator = ' ';
+    std::vector<double> values; ///< row after row; NaN for a cell that is empty, NA or no number
     std::vector<int> lines;     ///< where each row stands in the file
+    /// For each column, the complaint about its first cell that is no number.
+    std::vector<std::optional<model::InputError>> faults;
+    /// Why the line above the first row is no heading, if it looks like one.
+    std::optional<model::InputError> heading_fault;
 
     [[nodiscard]] std::size_t rows() const { return lines.size(); }
-    [[nodiscard]] double at(std::size_t row, std::size_t column) const {
-        return values[row * columns + column];
-    }
+
+    /// Throws `InputError` if any cell of the column is no number.
+    [[nodiscard]] double at(std::size_t row, std::size_t column) const;
+    /// Likewise for all cells.
+    void require_numbers() const;
+
+    /// The column that is headed `name`, or failing that, `name` in another letter case. Throws
+    /// `InputError` if two are, or if the heading does not fit the rows.
+    [[nodiscard]] std::optional<std::size_t> column(std::string_view name) const;
+
+    std::string file;
 };
 
-/// Reads a table as spreadsheets and R write it.
+/// Reads a table as spreadsheets, R and people write it; docs/files.md has the rules.
 ///
-/// Cells are parted by tabs, semicolons, commas or blanks: the first of these that the first line
-/// has. They may be quoted, and unless commas part them may have a decimal comma. Empty rows, empty
-/// columns at the right, and lines that begin with `#` are passed over. A first line of words alone
-/// is the heading. Throws `InputError` at a row of another length and at a cell that is no number.
+/// Throws `InputError` at a row of another length, and at a comma or point that may as well part
+/// thousands as decimals.
 Table parse_table(std::string_view bytes, const std::string& file);
 Table read_table(const std::filesystem::path& path);
 

@@ -35,6 +35,7 @@ struct Model {
     std::vector<Definition> equations; ///< named after the variables
     std::vector<Definition> parameters;
     std::vector<Definition> initial; ///< one for each variable, in the order of `equations`
+    std::vector<Definition> outputs; ///< what a trajectory records beside the variables
     std::vector<Field> fields;
     std::optional<Expr> forcing_period;
     /// If set, `equations` are the Euler map x + step f of the user's flow.
@@ -46,9 +47,13 @@ struct Model {
     /// `formula` with each parameter replaced by its definition, down to numbers and fields. The
     /// parameter `free[j]` is spared, and becomes parameter `j` of the result.
     [[nodiscard]] Expr resolve(Expr formula, std::span<const Symbol> free = {}) const;
+    /// Likewise for many at once, which takes no longer than what they have in common.
+    [[nodiscard]] std::vector<Expr> resolve(std::span<const Definition> definitions,
+                                            std::span<const Symbol> free = {}) const;
 
     /// A variable's initial value, resolved likewise; `free` may hold variables too.
     [[nodiscard]] Expr start(std::size_t variable, std::span<const Symbol> free = {}) const;
+    [[nodiscard]] std::vector<Expr> starts(std::span<const Symbol> free = {}) const;
 };
 
 /// A model ready to compute with: all that is left of its parameters is the free ones.

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <cstddef>
+#include <memory>
 #include <span>
 #include <stdexcept>
 #include <string>
@@ -11,9 +12,9 @@ namespace trophic::model {
 /// A piece of the user's text that remembers where it came from.
 struct Source {
     std::string text;
-    std::string file;       ///< or "command line"
-    int line = 0;           ///< from 1; 0 where lines mean nothing
-    std::string whole_line; ///< quoted in messages
+    std::string file;                              ///< or "command line"
+    int line = 0;                                  ///< from 1; 0 where lines mean nothing
+    std::shared_ptr<const std::string> whole_line; ///< quoted in messages; may be null
     std::size_t column = 0; ///< bytes from the start of `whole_line` to `text`
 
     /// Part of the text, without the blanks around it.

@@ -77,6 +77,8 @@ Archive::Archive(const Question& question) : question_(question) {
     std::vector<Dataset> fields = each_variable("", "");
     fields.insert(fields.begin(),
                   series("time", question.dynamics.is_flow() ? "time" : "step", count));
+    for (const std::string& name : question.output_names)
+        fields.push_back(series(root.claim(name), name, count));
     if (question.exponents > 0) {
         fields.push_back(series("lyapunov", "running estimate of the Lyapunov exponents", count));
         fields.back().shape.push_back(question.exponents);

@@ -17,8 +17,8 @@ struct Track {
 
     Role role;
     std::string name;
-    /// The main track has the time, the variables and the exponents; the twin its variables and
-    /// its distance; the flow its variables.
+    /// The main track has the time, the variables, the outputs and the exponents; the twin its
+    /// variables and its distance; the flow its variables.
     std::vector<store::Dataset> fields;
     store::RecordTable samples;
     /// One record: the code of the `Ending`, and its time.

@@ -31,7 +31,16 @@ orbit::Dynamics read_lone_dynamics(const input::Input& input) {
     return read_dynamics(input, default_tolerance);
 }
 
-Schedule read_schedule(const input::Input& input) {
+double read_start_time(input::Input& input) {
+    const input::Setting* given = input.find("trajectory.start_time");
+    const double time = given != nullptr ? input.number(given->source) : 0;
+    if (input.model().kind == model::Kind::map &&
+        (time != std::floor(time) || std::abs(time) > 1e15))
+        throw InputError(given->source, "a map starts at a whole number of steps, at most 1e15");
+    return time;
+}
+
+Schedule read_schedule(const input::Input& input, double start_time) {
     constexpr double default_intervals = 10000;
     constexpr double most_samples = 1e12;
     const auto [transient, duration] = read_span(input);
@@ -48,11 +57,13 @@ Schedule read_schedule(const input::Input& input) {
     if (intervals < 1)
         throw InputError(source,
                          fmt::format("sample_every is longer than the duration, {}", duration));
-    if ((transient + duration) / every > most_samples && (flow || intervals > most_samples))
+    if ((std::abs(start_time) + transient + duration) / every > most_samples &&
+        (flow || intervals > most_samples))
         throw InputError(source, fmt::format("samples {:g} apart are too close for a run to {:g}; "
                                              "raise [trajectory] sample_every",
                                              every, transient + duration));
-    return {transient, every, transient + (fits ? duration : intervals * every),
+    const double first = start_time + transient;
+    return {first, every, first + (fits ? duration : intervals * every),
             static_cast<std::uint64_t>(intervals) + 1};
 }
 
@@ -71,14 +82,18 @@ orbit::Dynamics read_flow(const input::Input& input) {
 } // namespace
 
 Question::Question(input::Input& input)
-    : variables(input.model().variable_names()), section(read_section(input)),
-      dynamics(read_lone_dynamics(input)), schedule(read_schedule(input)),
+    : variables(input.model().variable_names()),
+      outputs(input.model().resolve(input.model().outputs)), section(read_section(input)),
+      dynamics(read_lone_dynamics(input)), start_time(read_start_time(input)),
+      schedule(read_schedule(input, start_time)),
       exponents(read_exponents(input, "trajectory.exponents")),
       iterates(input["trajectory.iterates"].count()), box(input.box()[0]) {
     constexpr std::size_t most_iterates = 16;
     if (iterates < 1 || iterates > most_iterates)
         throw InputError(input["trajectory.iterates"].source,
                          fmt::format("iterates must be from 1 to {}", most_iterates));
+    for (const model::Definition& output : input.model().outputs)
+        output_names.push_back(output.name);
     if (section)
         section_text = input["trajectory.section"].source.text;
     if (const input::Setting* given = input.find("trajectory.twin"))
@@ -94,7 +109,7 @@ Question::Question(input::Input& input)
 }
 
 Course Question::main_course() const {
-    return {dynamics, dynamics.point({}), 0, schedule, exponents, section};
+    return {dynamics, dynamics.point({}), start_time, schedule, exponents, section};
 }
 
 Course Question::twin_course(std::span<const double> first_sample) const {
@@ -110,7 +125,7 @@ Course Question::flow_course() const {
     const double h = euler_step;
     return {*flow,
             flow->point({}),
-            0,
+            h * start_time,
             {h * schedule.first, h * schedule.every, h * schedule.last, schedule.count}};
 }
 
@@ -121,6 +136,8 @@ std::vector<input::Key> keys() {
         {"trajectory", "sample_every", Type::positive, "",
          "The time (for a map, steps) between samples. By default a ten-thousandth of `duration`, "
          "and every step of a map."},
+        {"trajectory", "start_time", Type::text, "",
+         "The value of `t` at the initial values, from which `transient` counts. By default 0."},
         {"trajectory", "twin", Type::positive, "",
          "Starts a second orbit this far from the first, once `transient` is over."},
         {"trajectory", "section", Type::text, "",

@@ -37,9 +37,12 @@ struct Question {
     [[nodiscard]] Course flow_course() const;
 
     std::vector<std::string> variables;
+    std::vector<std::string> output_names;
+    std::vector<model::Expr> outputs;
     std::optional<model::Expr> section;
     std::string section_text;
     orbit::Dynamics dynamics;
+    double start_time;
     Schedule schedule;
     std::size_t exponents;
     std::optional<double> twin;

@@ -26,9 +26,10 @@ public:
         Tracer::Place place = restore(audit);
         world_.on_master([&] { tracer_.emplace(course(), std::move(place)); });
         const std::uint64_t begun_at = elapsed();
-        cluster::Progress progress(world_, question_.dynamics.is_flow() ? "time units" : "steps",
-                                   static_cast<std::uint64_t>(question_.schedule.last) + 1,
-                                   begun_at);
+        cluster::Progress progress(
+            world_, question_.dynamics.is_flow() ? "time units" : "steps",
+            static_cast<std::uint64_t>(question_.schedule.last - question_.start_time) + 1,
+            begun_at);
         for (;;) {
             constexpr double leg_seconds = 0.002;
             world_.on_master([&] { tracer_->trace(leg_seconds); });
@@ -54,7 +55,9 @@ private:
 
     [[nodiscard]] std::uint64_t elapsed() const {
         const double unit = track_.role == Track::Role::flow ? question_.euler_step : 1;
-        return tracer_ ? static_cast<std::uint64_t>(tracer_->time() / unit) : 0;
+        return tracer_ ? static_cast<std::uint64_t>(
+                             std::max(0.0, tracer_->time() / unit - question_.start_time))
+                       : 0;
     }
 
     /// The newest sound place up to which all is stored, or else the start.
@@ -123,7 +126,7 @@ private:
     /// The tracer's rows as this track stores them.
     [[nodiscard]] Rows records_of(Rows rows) const {
         if (track_.role == Track::Role::main)
-            return rows;
+            return question_.outputs.empty() ? rows : with_outputs(rows);
         const std::size_t n = question_.variables.size();
         const std::uint64_t count = rows.size() / (1 + n);
         const store::RecordTable& main = archive_.tracks[0].samples;
@@ -141,6 +144,21 @@ private:
             }
             if (twin)
                 records.push_back(distance);
+        }
+        return records;
+    }
+
+    [[nodiscard]] Rows with_outputs(std::span<const double> rows) const {
+        const std::size_t n = question_.variables.size();
+        model::Evaluator outputs(question_.outputs);
+        Rows records;
+        for (; !rows.empty(); rows = rows.subspan(1 + n + question_.exponents)) {
+            const auto state = rows.subspan(1, n);
+            const auto keep = std::back_inserter(records);
+            std::ranges::copy(rows.first(1 + n), keep);
+            for (const double value : outputs({.variables = state, .time = rows[0]}))
+                records.push_back(std::isnan(state[0]) ? NAN : value);
+            std::ranges::copy(rows.subspan(1 + n, question_.exponents), keep);
         }
         return records;
     }

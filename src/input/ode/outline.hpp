@@ -1,0 +1,32 @@
+#pragma once
+
+#include "glossary.hpp"
+#include "options.hpp"
+
+namespace trophic::input::ode {
+
+/// An initial value. Only that of an array, `x[1..9](0) = ...`, may be a formula.
+struct Start {
+    Assignment assignment;
+    bool of_array = false;
+};
+
+/// What the statements of a file declare. No formula has been read yet, since it may use a name
+/// that is declared further down.
+struct Outline {
+    explicit Outline(const model::Source& place) : options(place) {}
+
+    void read(const Statement& statement);
+
+    Glossary glossary;
+    std::vector<Start> starts;
+    std::vector<Assignment> outputs;
+    Options options;
+
+private:
+    void read_command(const model::Source& keyword, const model::Source& rest);
+    void read_definition(const Statement& statement);
+    void read_bracketed(const Statement& statement, const Assignment& sides);
+};
+
+} // namespace trophic::input::ode

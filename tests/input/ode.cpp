@@ -1,0 +1,59 @@
+#include "trophic/input/names.hpp"
+#include "trophic/model/evaluator.hpp"
+
+#include <catch2/catch.hpp>
+
+namespace {
+
+trophic::model::Model ode_model(std::string_view text) {
+    using namespace trophic::input;
+    return Names(Document::parse_ode(text, "m.ode")).model();
+}
+
+} // namespace
+
+TEST_CASE("An .ode file is read in spellings that only later XPPAUT or none takes") {
+    const std::string text = GENERATE(
+        "par a = 2 , b = 3\nx ' = a*-x + b # rate\nx (0) = -1",
+        "par a=2; b=3 ; a remark\ndx / dt = −a×x + b\ninit x=−1D0\nend",
+        "p a=2\tb=3\r\nx’=-a*x+\\ # more\r\n 3,0\r\ni x=-1\r\n# C:\\folder\r\n\r\nDONE\r\nw n",
+        "#y'=1+\\\n  2\nfloor(u)=-flr(2*u+.5)\nx'=floor(x)+mod(-4,-3)+7\nx(0)=-1");
+    CAPTURE(text);
+    const trophic::model::System system(ode_model(text), {});
+    const std::array start{system.initial.at(0).constant().value()};
+    CHECK(start[0] == -1);
+    CHECK(evaluate(system.equations[0], {.variables = start}) == 5);
+}
+
+TEST_CASE("What XPPAUT would quietly read otherwise than it is written is refused") {
+    const auto [line, cause] = GENERATE(table<std::string, std::string>({
+        {"par b=1/3", "only a plain number here, not '1/3'"},
+        {"par b=1,95", "a decimal comma"},
+        {"@ dt=0,01", "a decimal comma"},
+        {"x(0)=0,5", "a decimal comma"},
+        {"x(0)=a", "only a plain number"},
+        {"y'=exp(1,5)", "a decimal comma"},
+        {"y'=2x", "write '*'"},
+        {"y'=a(1-x)", "write 'a*(...)'"},
+        {"y''=1", "not a valid name"},
+        {"p A=2", "'A' is defined twice, first on line 1 as 'a'"},
+        {"par T=20", "reserves 't'"},
+        {"u=f(1)\nv=x\nf(s)=s*v", "'u' uses 'v' (line 4) before XPPAUT has computed it"},
+        {"!c=v\nv=2", "'c' uses 'v'"},
+        {"y[0..1]'=x[j-1]", "would read as a subtraction"},
+        {"y[1..2]'=[2*j]", "an index is"},
+        {"init x[1..2]=1,y[1..2]=2", "one range in a line"},
+        {"# see C:\\models\ninit x=1", "joins the next line"},
+        {"y'=sum(1,a)of(i')", "indices of sum that are not fixed numbers"},
+        {"y'=shift(x,2)", "reaches beyond"},
+        {"y'=besselj(0,x)", "Bessel functions (besselj)"},
+        {"#include other.ode", "included files"},
+        {"@ dt=-.1", "backwards in time"},
+        {"@ poimap=section", "Poincare maps"},
+        {"@ meth=magic9,meth=fast", "no method 'fast'"},
+        {"init a=1", "'a' is not a variable"},
+        {"frobnicate x", "unknown keyword 'frobnicate'"},
+    }));
+    CHECK_THROWS_WITH(ode_model("par a=1\nx'=a\n" + line),
+                      Catch::StartsWith("m.ode:3: ") && Catch::Contains(cause));
+}
