@@ -12,6 +12,12 @@ catch_discover_tests(unit_tests)
 # Never built here: this shows clang-tidy the programs that tools/bench compiles for itself.
 add_library(baselines OBJECT EXCLUDE_FROM_ALL ../tools/benchmarks/baselines/lorenz_odeint.cpp)
 
+# The fuzzers are built by tools/fuzz; compiling them here keeps them in step with the readers.
+file(GLOB fuzzers CONFIGURE_DEPENDS "${PROJECT_SOURCE_DIR}/tools/fuzzers/*.cpp")
+add_library(fuzzers OBJECT ${fuzzers})
+target_compile_options(fuzzers PRIVATE -O0)
+target_link_libraries(fuzzers PRIVATE trophic_core)
+
 # Each file in system/ drives the program as a user would.
 find_program(TROPHIC_TEST_PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB system_tests CONFIGURE_DEPENDS system/test_*.py)

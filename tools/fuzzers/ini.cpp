@@ -1,0 +1,9 @@
+#include "fuzzer.hpp"
+
+int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
+    using namespace trophic;
+    const auto read = [&] { return input::Document::parse(fuzzer::text_of(data, size), "f.ini"); };
+    if (const auto input = fuzzer::accepted(read))
+        fuzzer::require_round_trip(*input);
+    return 0;
+}
