@@ -64,16 +64,16 @@ target_link_libraries(trophic_core
 add_executable(trophic src/main.cpp)
 target_link_libraries(trophic PRIVATE trophic_core)
 
-# `trophic plot` looks for its Python package in share/trophic, beside or above the program.
+# The program looks for its pictures' package and its inputs in share/trophic, beside or above it.
 file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/trophic")
-file(CREATE_LINK "${PROJECT_SOURCE_DIR}/tools/trophic_plot"
-     "${PROJECT_BINARY_DIR}/share/trophic/trophic_plot" SYMBOLIC)
+foreach(folder tools/trophic_plot inputs)
+  get_filename_component(name ${folder} NAME)
+  file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${folder}" "${PROJECT_BINARY_DIR}/share/trophic/${name}"
+       SYMBOLIC)
+endforeach()
 # trophic-job runs the program that lies beside it.
 configure_file(jobs/trophic-job trophic-job COPYONLY)
-install(TARGETS trophic)
-install(PROGRAMS jobs/trophic-job TYPE BIN)
-install(DIRECTORY tools/trophic_plot inputs jobs DESTINATION share/trophic
-        PATTERN __pycache__ EXCLUDE)
+include(tools/install.cmake)
 
 if(TROPHIC_TESTS)
   enable_testing()

@@ -18,7 +18,7 @@ const Verb& find_verb(const std::string& name) {
     for (const Verb& known : verbs())
         names.push_back(known.name);
     throw model::InputError(fmt::format("unknown command '{}'{}", name,
-                                        name.ends_with(".ini")
+                                        name.ends_with(".ini") || name.ends_with(".ode")
                                             ? fmt::format("; did you mean 'run {}'?", name)
                                             : model::suggestion(name, names)));
 }
@@ -45,6 +45,8 @@ int dispatch(std::span<const std::string> words, bool aloud) {
 std::span<const Verb> verbs() {
     // clang-format off
     static const std::vector<Verb> all{
+        {"new", "[NAME]", {"output", "force"},
+         "list the shipped inputs, or write a copy of one to edit", new_input},
         {"run", "INPUT", {"output", "force", "wall-time", "settings"},
          "compute, alone or under mpirun or srun, into one HDF5 file", run, true},
         {"resume", "FILE.h5", {"wall-time", "settings"},

@@ -1,3 +1,4 @@
+#include "installation.hpp"
 #include "study.hpp"
 #include "verbs.hpp"
 
@@ -12,15 +13,6 @@ namespace {
 
 /// What the Python package returns when a module that it needs is missing.
 constexpr int modules_missing = 3;
-
-std::filesystem::path plotting_package() {
-    const auto folder = std::filesystem::read_symlink("/proc/self/exe").parent_path();
-    for (const auto& prefix : {folder, folder.parent_path()})
-        if (auto package = prefix / "share/trophic/trophic_plot"; exists(package))
-            return package;
-    throw std::runtime_error(
-        fmt::format("share/trophic/trophic_plot is missing beside or above {}", folder.string()));
-}
 
 /// The first python3 on the PATH often does not see the modules of the system's packages.
 std::vector<std::string> interpreters() {
@@ -79,7 +71,8 @@ int plot(const input::CommandLine& line) {
         output_path(line, std::filesystem::path(line.subject).replace_extension(".png"));
     const Study study(file);
     analysis::Json request = drawing_request(study, file);
-    std::vector<std::string> arguments{plotting_package() / "__main__.py", line.subject, picture};
+    std::vector<std::string> arguments{installed("trophic_plot") / "__main__.py", line.subject,
+                                       picture};
     if (line.overlay) {
         const store::Reader curves(*line.overlay);
         const Study continuation(curves);

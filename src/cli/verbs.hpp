@@ -18,6 +18,7 @@ struct Verb {
 
 std::span<const Verb> verbs();
 
+int new_input(const input::CommandLine& line);
 int run(const input::CommandLine& line);
 int resume(const input::CommandLine& line);
 int check(const input::CommandLine& line);
