@@ -208,8 +208,8 @@ Expr Names::result_of(const Source& name, std::span<const Expr> arguments, model
         const std::size_t expected = found->second.arguments.size();
         model::require_arguments(name, arguments.size(), commas, expected, expected);
         const Expr body = expand(found->second);
-        // An operation stands for a sign and one operand.
-        effort_.spend(2 * found->second.size, name);
+        // Written out, an operation is a sign, an operand and a pair of brackets.
+        effort_.spend(4 * found->second.size, name);
         return substitute(body, [&](Symbol symbol) {
             return symbol.role == Role::argument ? arguments[symbol.index] : Expr(symbol);
         });
