@@ -61,7 +61,7 @@ def test_a_sweep_takes_the_model_but_not_its_coarse_steps():
 
 def test_a_lattice_takes_a_map():
     write("u(t+1)=g*u/(1+u)\npar g=2\ninit u=.25\n", "growth.ODE")
-    flags = ["--run.analysis=lattice", "--run.duration=2", "--lattice.stages=diffuse(u, 0.5), react"]
+    flags = ["--run.analysis=lattice", "--run.duration=2", "--lattice.stages=diffuse(u, 1), react"]
     result = run(Path("growth.ODE"), *flags, "--lattice.rows=3", "--lattice.columns=4")
     np.testing.assert_allclose(result["u"][-1], 4 / 7)
 

@@ -5,7 +5,8 @@ set(CMAKE_CXX_STANDARD 20)
 find_package(fmt REQUIRED)
 
 set(checks -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
-add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS -fsanitize=fuzzer-no-link ${checks})
+add_compile_options(-O1 -gline-tables-only -D_GLIBCXX_ASSERTIONS
+                    -fsanitize=fuzzer-no-link ${checks})
 add_link_options(-fsanitize=fuzzer ${checks})
 
 set(root "${PROJECT_SOURCE_DIR}/../..")
