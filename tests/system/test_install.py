@@ -45,10 +45,11 @@ def test_the_package_names_what_it_needs(package):
 
 
 def test_nothing_in_the_package_leads_back_to_the_checkout(prefix):
+    # PETSc's error macros keep the names of source files, which nothing opens.
+    checkout = re.compile(re.escape(str(ROOT).encode()) + rb"/(?!src/)")
     for path in prefix.rglob("*"):
-        assert not path.is_symlink()
-        if path.is_file():
-            assert all(f"{folder}/".encode() not in path.read_bytes() for folder in (ROOT, BUILD))
+        assert not path.is_symlink(), path
+        assert path.is_dir() or not checkout.search(path.read_bytes()), path
 
 
 def test_the_main_job_runs_and_draws_in_an_empty_folder(installed):
