@@ -84,10 +84,11 @@ private:
             open = value.find('"', std::max(close, close + 1));
         }
         std::string line = *entry.value.whole_line;
-        for (auto name = names.rbegin(); name != names.rend(); ++name) {
-            if (std::error_code absent; fs::is_regular_file(input::path_of(*name), absent)) {
-                data.insert(input::path_of(*name));
-                line.replace(name->column, name->text.size(), fs::path(name->text).filename());
+        std::ranges::reverse(names); // so that a replacement moves none of those still to come
+        for (const model::Source& name : names) {
+            if (std::error_code absent; fs::is_regular_file(input::path_of(name), absent)) {
+                data.insert(input::path_of(name));
+                line.replace(name.column, name.text.size(), fs::path(name.text).filename());
             }
         }
         return line;

@@ -164,13 +164,20 @@ const Source& Tokens::at(const Token& token) {
     return excerpt_;
 }
 
-const Token& Tokens::take_value() {
+const Token& Tokens::take_value(const std::function<bool(std::string_view)>& defines) {
     if (next().kind == TokenKind::end)
         throw InputError(at(next()), "syntax error: the formula ends where a value is expected");
     if (next().kind != TokenKind::number && next().kind != TokenKind::name)
         throw InputError(at(next()), fmt::format("syntax error: expected a number, a name or '(', "
                                                  "but found '{:.40}'",
                                                  next().text));
+    const std::size_t d = next().text.find_first_of("dD");
+    if (next().kind == TokenKind::number && d != std::string_view::npos &&
+        defines(next().text.substr(d)))
+        throw InputError(at(next()),
+                         fmt::format("'{}' could be a power of ten or a product; write it with "
+                                     "'e', or to multiply, write '*'",
+                                     next().text));
     return take();
 }
 

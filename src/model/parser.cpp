@@ -114,22 +114,11 @@ private:
             tokens_.close(open);
             return inner;
         }
-        const Token& token = tokens_.take_value();
+        const Token& token = tokens_.take_value(scope_.defines);
         if (token.kind == Token::Kind::number)
-            return number(token);
+            return token.number;
         const Token& open = tokens_.next();
         return accept("(") ? call(token, open) : scope_.value(tokens_.at(token));
-    }
-
-    /// Fortran's `2d1` is 20, but more likely means `2*d1` in a model that has a `d1`.
-    Expr number(const Token& token) {
-        const std::size_t d = token.text.find_first_of("dD");
-        if (d != std::string_view::npos && scope_.defines(token.text.substr(d)))
-            throw InputError(tokens_.at(token),
-                             fmt::format("'{}' could be a power of ten or a product; write it with "
-                                         "'e', or to multiply, write '*'",
-                                         token.text));
-        return token.number;
     }
 
     Expr call(const Token& name, const Token& open) {
@@ -199,7 +188,8 @@ Commas commas_between(std::span<const Source> pieces) {
         const std::string& right = pieces[i].text;
         const bool touch = pieces[i].column == pieces[i - 1].column + left.size() + 1;
         commas.spaced = commas.spaced || !touch;
-        commas.tight = commas.tight || (touch && is_tight_comma(left + ',' + right, left.size()));
+        commas.tight =
+            commas.tight || (touch && !left.empty() && is_digit(left.back()) && is_digit(right[0]));
     }
     return commas;
 }

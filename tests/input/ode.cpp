@@ -14,7 +14,7 @@ trophic::model::Model ode_model(std::string_view text) {
 
 TEST_CASE("An .ode file is read in spellings that only later XPPAUT or none takes") {
     const std::string text = GENERATE(
-        "par a = 2 , b = 3\nx ' = a*-x + b # rate\nx (0) = -1",
+        "par a = 2 , b = 3\nx ' = a*-x + b # rate\nx (0) = -1\nset fixedpoint {a=0}",
         "par a=2; b=3 ; a remark\ndx / dt = −a×x + b\ninit x=−1D0\nend",
         "p a=2\tb=3\r\nx’=-a*x+\\ # more\r\n 3,0\r\ni x=-1\r\n# C:\\folder\r\n\r\nDONE\r\nw n",
         "#y'=1+\\\n  2\nfloor(u)=-flr(2*u+.5)\nx'=floor(x)+mod(-4,-3)+7\nx(0)=-1");
@@ -35,6 +35,7 @@ TEST_CASE("What XPPAUT would quietly read otherwise than it is written is refuse
         {"y'=exp(1,5)", "a decimal comma"},
         {"y'=2x", "write '*'"},
         {"y'=a(1-x)", "write 'a*(...)'"},
+        {"y'=2D1\npar d1=3", "write '*'"},
         {"y''=1", "not a valid name"},
         {"p A=2", "'A' is defined twice, first on line 1 as 'a'"},
         {"par T=20", "reserves 't'"},

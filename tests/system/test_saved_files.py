@@ -10,7 +10,7 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from driver import ENVIRONMENT, run, trophic, write
+from driver import ENVIRONMENT, PROGRAM, run, trophic, write
 
 PLAIN = """\
 [model]
@@ -91,7 +91,8 @@ def test_nothing_depends_on_the_locale(raster, monkeypatch):
 def test_names_and_paths_stay_text(raster):
     raster.write_text("1.5,-2,3\n4,5,6e-3")
     stem = "=a <b>&\"c\" 'd' $\\frac{$ $(touch e) %s {0}"
-    run(PLAIN.replace("u ", "_μ_a_b "), output=f"{stem}.h5")
+    job = [Path(PROGRAM).with_name("trophic-job"), write(PLAIN.replace("u ", "_μ_a_b "), stem)]
+    subprocess.run(job, env=ENVIRONMENT | {"TROPHIC_LAUNCHER": "env"}, check=True)
     tree = ElementTree.parse(f"{stem}.xdmf")
     assert f"{stem}.h5:/_μ_a_b" in [item.text.strip() for item in tree.iter("DataItem")]
     assert "_μ_a_b" in str(json.loads(trophic("show", f"{stem}.h5", "--json").stdout))

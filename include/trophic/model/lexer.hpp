@@ -2,7 +2,7 @@
 
 #include "trophic/model/limits.hpp"
 
-#include <optional>
+#include <functional>
 #include <vector>
 
 namespace trophic::model {
@@ -38,7 +38,8 @@ public:
     const Source& at(const Token& token);
 
     /// Takes a name or a number. Like the next two, throws `InputError` with the likely cause.
-    const Token& take_value();
+    /// Fortran's `2d1` is 20, but is refused if the model `defines` a `d1`.
+    const Token& take_value(const std::function<bool(std::string_view)>& defines);
     /// Takes the bracket that closes `open`.
     void close(const Token& open);
     void require_end();

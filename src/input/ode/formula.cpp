@@ -65,7 +65,7 @@ private:
             else if (accept("-"))
                 left += " - " + product();
             else if (accept("or"))
-                left = bracketed(left + " or " + product(), brackets);
+                left = bracketed(left.append(" or ").append(product()), brackets);
             else
                 return left;
         }
@@ -79,7 +79,8 @@ private:
             else if (accept("/"))
                 left += '/' + prefixed(&Translator::power);
             else if (accept("and"))
-                left = bracketed(left + " and " + prefixed(&Translator::power), brackets);
+                left =
+                    bracketed(left.append(" and ").append(prefixed(&Translator::power)), brackets);
             else
                 return left;
         }
@@ -119,7 +120,7 @@ private:
             tokens_.close(open);
             return '(' + inner + ')';
         }
-        const Token& token = tokens_.take_value();
+        const Token& token = take_value();
         if (token.kind == Token::Kind::number)
             return fmt::to_string(token.number);
         if (token.text == "i" && accept("'")) {
@@ -244,7 +245,7 @@ private:
 
     std::string shifted(const Token& name) {
         const Token& open = tokens_.take();
-        const Declaration& from = declared(tokens_.take_value());
+        const Declaration& from = declared(take_value());
         if (!accept(","))
             throw InputError(tokens_.at(name), "shift takes a name and an offset");
         const double offset = index_value(sum(), name);
@@ -268,6 +269,11 @@ private:
         const model::Scope numbers{refuse, refuse, refuse, [](std::string_view) { return false; }};
         const Source source{text, folded_.file, folded_.line};
         return std::trunc(model::parse(source, numbers, effort_).constant().value());
+    }
+
+    const Token& take_value() {
+        return tokens_.take_value(
+            [&](std::string_view name) { return glossary_.find(name) != nullptr; });
     }
 
     bool accept(std::string_view sign) { return tokens_.accept(sign); }

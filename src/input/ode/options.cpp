@@ -68,6 +68,8 @@ std::vector<Entry> Options::entries(bool uses_time) const {
     // next sample, and keeps the samples from the time `trans` on.
     const double every = stride * step;
     const double last = std::max(1.0, std::ceil(std::floor(total_.value / step + 0.1) / stride));
+    if (!std::isfinite(last * every))
+        throw InputError(total_.source, "total, dt and nout are too far apart");
     const double wait = first_recorded_.value > 0 ? first_recorded_.value - start_.value : 0;
     const double skipped = std::max(0.0, std::ceil(wait / every - 1e-9));
     if (skipped > last)

@@ -4,6 +4,7 @@
 #include "trophic/input/text_file.hpp"
 #include "trophic/model/limits.hpp"
 #include "trophic/model/numeral.hpp"
+#include "trophic/model/parser.hpp"
 
 #include <fmt/format.h>
 
@@ -85,9 +86,12 @@ bool is_done(const Source& line) {
 
 void refuse_integrals(const Source& line) {
     const std::string text = model::lower_case(line.text);
-    for (const char* opening : {"int{", "int {", "]{"})
-        if (const std::size_t at = text.find(opening); at != none && text.find("int") <= at)
-            throw unsupported(line.slice(text.rfind("int", at)), "integral equations (int)");
+    for (std::size_t at = text.find("int"); at != none; at = text.find("int", at + 1)) {
+        const bool begins_word = at == 0 || !model::is_name(std::string{'_', text[at - 1]});
+        const std::size_t next = text.find_first_not_of(' ', at + 3);
+        if (begins_word && next != none && (text[next] == '{' || text[next] == '['))
+            throw unsupported(line.slice(at), "integral equations (int)");
+    }
 }
 
 /// The lines from after `%[i..j]` to the next `%`.
