@@ -58,3 +58,10 @@ TEST_CASE("What XPPAUT would quietly read otherwise than it is written is refuse
     CHECK_THROWS_WITH(ode_model("par a=1\nx'=a\n" + line),
                       Catch::StartsWith("m.ode:3: ") && Catch::Contains(cause));
 }
+
+TEST_CASE("Any label of an aux quantity survives being stored with a result") {
+    using trophic::input::Document;
+    const Document read = Document::parse_ode("x'=1\naux [1]a−β=x\naux P.E.(J)=x", "m.ode");
+    const Document stored = Document::parse(read.text(), "m.h5");
+    CHECK((stored.find("outputs", "_1a_β") && stored.find("outputs", "P.E._J_")));
+}

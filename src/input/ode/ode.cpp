@@ -20,8 +20,12 @@ using Kind = Declaration::Kind;
 /// XPPAUT lets anything label an `aux` quantity.
 std::string output_label(const std::string& written) {
     std::string label;
-    for (const char letter : written)
-        label += letter == '.' || model::is_name(std::string{'_', letter}) ? letter : '_';
+    for (std::size_t first = 0, end = 1; first < written.size(); first = end++) {
+        while (end < written.size() && (static_cast<unsigned char>(written[end]) & 0xC0U) == 0x80U)
+            ++end; // within one character of UTF-8
+        const std::string character = written.substr(first, end - first);
+        label += is_label('_' + character) ? character : "_";
+    }
     return is_label(label) ? label : '_' + label;
 }
 
