@@ -99,6 +99,16 @@ void Orbit::move_to(std::span<const double> state) {
     refresh_rate();
 }
 
+void Orbit::introduce(std::size_t i) {
+    constexpr double bottomless = 0x1p50;
+    Orbit& self = *this;
+    self[slots.state + i] = lift_along_below;
+    self[slots.sign + i] = 1;
+    self[slots.debt + i] = bottomless;
+    self[slots.ceiling + i] = lower_above;
+    refresh_rate();
+}
+
 void Orbit::refresh_rate() {
     if (!dynamics_.is_flow())
         return;

@@ -62,6 +62,9 @@ public:
     void restore(std::span<const double> snapshot) { assign(0, snapshot); }
     /// Moves to `state`, in which populations are lifted as they are now, and clears the tally.
     void move_to(std::span<const double> state);
+    /// Makes an absent population present, but so rare that it never acts on the others. Its growth
+    /// shows in its lifted state and its `debt`.
+    void introduce(std::size_t i);
     /// Evaluates a flow's rate again, after its state has been changed in place.
     void refresh_rate();
     /// Tells the error control how large each variable gets.
