@@ -4,6 +4,7 @@
 #include "trophic/analysis/continuation/continuation.hpp"
 #include "trophic/analysis/equilibria/equilibria.hpp"
 #include "trophic/analysis/lattice/lattice.hpp"
+#include "trophic/analysis/phase_plane/phase_plane.hpp"
 #include "trophic/analysis/sweep/sweep.hpp"
 #include "trophic/analysis/trajectory/trajectory.hpp"
 
@@ -11,9 +12,10 @@ namespace trophic::cli {
 
 std::span<const analysis::Registration> analyses() {
     static const std::vector<analysis::Registration> all{
-        analysis::trajectory_registration(), analysis::sweep_registration(),
-        analysis::basins_registration(),     analysis::lattice_registration(),
-        analysis::equilibria_registration(), analysis::continuation_registration(),
+        analysis::trajectory_registration(),  analysis::sweep_registration(),
+        analysis::basins_registration(),      analysis::lattice_registration(),
+        analysis::equilibria_registration(),  analysis::continuation_registration(),
+        analysis::phase_plane_registration(),
     };
     return all;
 }
