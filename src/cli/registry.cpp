@@ -5,6 +5,7 @@
 #include "trophic/analysis/equilibria/equilibria.hpp"
 #include "trophic/analysis/lattice/lattice.hpp"
 #include "trophic/analysis/phase_plane/phase_plane.hpp"
+#include "trophic/analysis/slow_fast/slow_fast.hpp"
 #include "trophic/analysis/sweep/sweep.hpp"
 #include "trophic/analysis/trajectory/trajectory.hpp"
 
@@ -15,7 +16,7 @@ std::span<const analysis::Registration> analyses() {
         analysis::trajectory_registration(),  analysis::sweep_registration(),
         analysis::basins_registration(),      analysis::lattice_registration(),
         analysis::equilibria_registration(),  analysis::continuation_registration(),
-        analysis::phase_plane_registration(),
+        analysis::phase_plane_registration(), analysis::slow_fast_registration(),
     };
     return all;
 }

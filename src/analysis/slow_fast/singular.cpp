@@ -1,0 +1,322 @@
+#include "singular.hpp"
+
+#include <fmt/format.h>
+
+namespace trophic::analysis::slow_fast {
+namespace {
+
+Limit limit_of(Layers& layers, const Poll& poll, std::size_t level, State state, bool drawn);
+
+/// The drift of one level's variable. Its coordinate u is itself, or a population's logarithm.
+class Drift {
+public:
+    Drift(Layers& layers, const Poll& poll, std::size_t level, const State& start, bool drawn)
+        : layers_(layers), poll_(poll), level_(level), drawn_(drawn),
+          logarithmic_(layers.field.is_population(level)),
+          sign_(std::copysign(1.0, start.x[level])),
+          u_(logarithmic_ ? std::log(std::abs(start.x[level])) : start.x[level]), legs_(1) {
+        now_.state = start;
+        leap(start);
+    }
+
+    Limit run() {
+        constexpr std::size_t most_jumps = 100;
+        while (legs_.size() < most_jumps) {
+            const std::optional<Jump> jump = slide();
+            if (!jump)
+                return at_rest();
+            for (std::size_t k = 0; k < jumps_.size(); ++k)
+                if (layers_.distance(jumps_[k].to, jump->to) < 1e-5 &&
+                    std::abs(landings_[k] - u_) < 1e3 * tiny())
+                    return on_cycle(k, *jump);
+            jumps_.push_back(*jump);
+            landings_.push_back(u_);
+            legs_.emplace_back();
+        }
+        throw model::InputError(layers_.question.place,
+                                fmt::format("the singular orbit does not repeat within {} jumps; "
+                                            "study it with analysis = trajectory",
+                                            most_jumps));
+    }
+
+private:
+    /// A slide, and the jump that ends it.
+    struct Leg {
+        double time = 0;
+        Point integral{}; ///< of the slower rates
+        Extent extent;
+        bool bursts = false;
+        std::vector<Stroke> strokes;
+
+        void add(const Leg& other) {
+            time += other.time;
+            for (std::size_t i = 0; i < integral.size(); ++i)
+                integral[i] += other.integral[i];
+            extent.include(other.extent);
+            bursts = bursts || other.bursts;
+            strokes.insert(strokes.end(), other.strokes.begin(), other.strokes.end());
+        }
+    };
+
+    [[nodiscard]] double unit() const { return logarithmic_ ? 1 : layers_.width(level_); }
+    /// The step at which an event counts as located. A level must be coarser than the one below.
+    [[nodiscard]] double tiny() const {
+        return (level_ == 1 ? 1e-13 : 1e-9) * (unit() + std::abs(u_));
+    }
+    [[nodiscard]] double longest_step() const {
+        const double plain = layers_.width(level_) / 32;
+        const double size = std::abs(now_.state.x[level_]);
+        if (!logarithmic_)
+            return std::max(plain, std::abs(size - layers_.question.box[level_].low) / 64);
+        const double depth = std::log(layers_.width(level_)) - u_;
+        return std::min(std::max(plain / size, 1.0 / 32), std::max(0.25, depth / 16));
+    }
+    [[nodiscard]] bool keeps(std::size_t i) const {
+        return !now_.cycles && now_.state.side[i] != 0 && now_.state.keeper[i] == level_;
+    }
+
+    [[nodiscard]] State moved(double step) const {
+        State state = now_.state;
+        state.x[level_] = logarithmic_ ? sign_ * std::exp(std::max(u_ + step, -690.0)) : u_ + step;
+        return state;
+    }
+    [[nodiscard]] Limit inner(const State& state, bool drawn = false) const {
+        return limit_of(layers_, poll_, level_ - 1, state, drawn);
+    }
+    [[nodiscard]] double gap(const Limit& next) const {
+        if (next.cycles != now_.cycles)
+            return HUGE_VAL;
+        Extent other = next.extent;
+        other.low[level_] = other.high[level_] = now_.state.x[level_];
+        return std::max(layers_.distance(other.low, now_.extent.low),
+                        layers_.distance(other.high, now_.extent.high));
+    }
+    [[nodiscard]] bool is_smooth(const Limit& next) const {
+        const double ratio = next.rate[level_] / now_.rate[level_];
+        return gap(next) < 0.03 && ratio > 0.5 && ratio < 2;
+    }
+
+    void draw(Stroke::Kind kind, const Point& from, const Point& to) {
+        std::vector<Stroke>& strokes = legs_.back().strokes;
+        if (strokes.empty() || strokes.back().kind != kind)
+            strokes.push_back({kind, {{from.begin(), from.end()}}});
+        strokes.back().points.emplace_back(to.begin(), to.end());
+    }
+
+    /// Makes `next` the present, and begins the integral of whatever has just been pinned.
+    void arrive(Limit next) {
+        now_ = std::move(next);
+        legs_.back().extent.include(now_.extent);
+        legs_.back().bursts = legs_.back().bursts || now_.cycles;
+        for (std::size_t i = 0; i < level_ && !now_.cycles; ++i) {
+            if (now_.state.side[i] != 0 && now_.state.keeper[i] < level_) {
+                now_.state.keeper[i] = level_;
+                debt_[i] = 0;
+                entry_[i] = now_.state.x;
+            }
+        }
+    }
+
+    void leap(const State& from) {
+        Limit next = inner(from, drawn_);
+        legs_.back().extent.include(next.passed);
+        if (drawn_ && level_ == 1)
+            draw(Stroke::Kind::jump, now_.state.x, next.state.x);
+        for (Stroke& stroke : next.approach)
+            legs_.back().strokes.push_back({Stroke::Kind::jump, std::move(stroke.points)});
+        arrive(std::move(next));
+    }
+
+    Jump release(std::size_t i) {
+        Jump jump{now_.state.x, {}, i, entry_[i]};
+        State state = now_.state;
+        state.x[i] += std::exchange(state.side[i], 0) * 4 * Layers::contact * layers_.width(i);
+        state.keeper[i] = 0;
+        leap(state);
+        jump.to = now_.state.x;
+        return jump;
+    }
+
+    /// Takes a step by three-point Gauss quadrature, unless something happens within it.
+    bool stride(double step) {
+        Limit end = inner(moved(step));
+        if (!is_smooth(end))
+            return false;
+        Leg part;
+        Point debt = debt_;
+        const double spread = std::sqrt(0.15);
+        for (const auto& [share, weight] :
+             {std::pair{0.5 - spread, 5.0 / 18}, {0.5, 8.0 / 18}, {0.5 + spread, 5.0 / 18}}) {
+            const Limit node = inner(moved(share * step));
+            if (!is_smooth(node))
+                return false;
+            const double time = weight * step / node.rate[level_];
+            part.time += time;
+            part.extent.include(node.extent);
+            for (std::size_t i = 0; i < debt.size(); ++i) {
+                part.integral[i] += time * node.rate[i];
+                debt[i] += time * node.growth[i];
+            }
+        }
+        for (std::size_t i = 0; i < level_; ++i)
+            if (keeps(i) && debt[i] > 0)
+                return false;
+        debt_ = debt;
+        legs_.back().add(part);
+        if (drawn_ && !end.cycles)
+            draw(Stroke::Kind::drift, now_.state.x, end.state.x);
+        if (drawn_ && end.cycles && std::abs(u_ - last_ring_) > longest_step() / 2) {
+            last_ring_ = u_;
+            for (Stroke& stroke : inner(end.state, true).lap)
+                legs_.back().strokes.push_back(
+                    {Stroke::Kind::fast_cycle, std::move(stroke.points)});
+        }
+        u_ += step;
+        arrive(std::move(end));
+        return true;
+    }
+
+    /// A pinned variable that would leave its wall within `time`, at its present growth.
+    [[nodiscard]] std::optional<std::size_t> leaver(double time) const {
+        for (std::size_t i = 0; i < level_; ++i)
+            if (keeps(i) && now_.growth[i] > 0 && debt_[i] + time * now_.growth[i] >= 0)
+                return i;
+        return {};
+    }
+
+    /// Pins the variable if it has all but reached a wall.
+    bool reaches_wall() {
+        const double x = now_.state.x[level_];
+        if (layers_.on_wall(level_, x))
+            return true;
+        const double direction = std::copysign(1.0, now_.rate[level_]) * (logarithmic_ ? sign_ : 1);
+        const double wall = layers_.next_wall(level_, x, direction);
+        // However deep a population sinks, it may be saved by a faster one that comes back.
+        const bool reached = logarithmic_ && wall == 0
+                                 ? u_ < -690 && !leaver(HUGE_VAL)
+                                 : std::abs(wall - x) < 3 * Layers::contact * layers_.width(level_);
+        if (reached) {
+            State state = now_.state;
+            state.x[level_] = wall;
+            state.side[level_] = -direction;
+            leap(state);
+        }
+        return reached;
+    }
+
+    /// Drifts up to the next jump and makes it, or comes to rest.
+    std::optional<Jump> slide() {
+        double length = 1e-7 * unit();
+        for (bool hindered = false; !reaches_wall() && now_.rate[level_] != 0;) {
+            if (level_ == layers_.question.slowest())
+                poll_();
+            const double rate = now_.rate[level_];
+            layers_.require_sound(level_, now_.state.x, rate);
+            if (stride(std::copysign(length, rate))) {
+                length =
+                    std::min(length * (std::exchange(hindered, false) ? 1 : 3), longest_step());
+                continue;
+            }
+            hindered = true;
+            length /= 2;
+            if (length > tiny())
+                continue;
+            length = 2 * tiny();
+            if (const std::optional<std::size_t> i = leaver(2 * length / std::abs(rate)))
+                return release(*i);
+            const State beyond = moved(std::copysign(length, rate));
+            const Point from = now_.state.x;
+            Limit next = inner(beyond);
+            u_ += std::copysign(length, rate);
+            if (gap(next) > 1e-3) {
+                leap(beyond);
+                return Jump{from, now_.state.x};
+            }
+            arrive(std::move(next));
+            if (now_.rate[level_] * rate <= 0)
+                break;
+        }
+        // At a rest, time is no object.
+        const std::optional<std::size_t> i = leaver(HUGE_VAL);
+        return i ? std::optional(release(*i)) : std::nullopt;
+    }
+
+    [[nodiscard]] Leg joined(std::size_t first, std::size_t last) const {
+        Leg whole;
+        for (std::size_t k = first; k < last; ++k)
+            whole.add(legs_[k]);
+        return whole;
+    }
+
+    [[nodiscard]] Limit at_rest() const {
+        Limit limit = drawn_ && now_.cycles ? inner(now_.state, true) : now_;
+        Leg way = joined(0, legs_.size());
+        for (Stroke& stroke : limit.lap)
+            stroke.kind = Stroke::Kind::fast_cycle;
+        limit.relaxes = false;
+        limit.passed = way.extent;
+        limit.approach_time = way.time;
+        limit.approach = std::move(way.strokes);
+        limit.jumps = jumps_;
+        return limit;
+    }
+
+    /// The `last` jump has repeated the one that ended leg `k`.
+    [[nodiscard]] Limit on_cycle(std::size_t k, const Jump& last) const {
+        Leg way = joined(0, k + 1);
+        Leg lap = joined(k + 1, legs_.size());
+        if (lap.extent.high[level_] - lap.extent.low[level_] < 1e-7 * layers_.width(level_))
+            return at_rest();
+        Limit limit{.state = now_.state, .cycles = true, .relaxes = true, .bursts = lap.bursts};
+        for (std::size_t i = 0; i < level_; ++i)
+            limit.state.keeper[i] = keeps(i) ? 0 : limit.state.keeper[i];
+        for (std::size_t i = 0; i < limit.rate.size(); ++i)
+            limit.rate[i] = lap.integral[i] / lap.time;
+        limit.passed = limit.extent = lap.extent;
+        limit.passed.include(way.extent);
+        limit.approach_time = way.time;
+        limit.cycle_time = lap.time;
+        limit.jumps.assign(jumps_.begin() + static_cast<std::ptrdiff_t>(k) + 1, jumps_.end());
+        limit.jumps.push_back(last);
+        limit.approach = std::move(way.strokes);
+        limit.lap = std::move(lap.strokes);
+        return limit;
+    }
+
+    Layers& layers_;
+    const Poll& poll_;
+    std::size_t level_;
+    bool drawn_;
+    bool logarithmic_;
+    double sign_;
+    double u_;
+    Limit now_;    ///< of the faster levels
+    Point debt_{}; ///< each pinned variable's entry-exit integral so far
+    std::array<Point, 3> entry_{};
+    std::vector<Leg> legs_;
+    std::vector<Jump> jumps_;
+    Vector landings_; ///< u at each jump
+    double last_ring_ = HUGE_VAL;
+};
+
+Limit limit_of(Layers& layers, const Poll& poll, std::size_t level, State state, bool drawn) {
+    if (level > 0)
+        return Drift(layers, poll, level, state, drawn).run();
+    layers.relax(state);
+    Limit limit{.state = state, .extent = {state.x, state.x}, .passed = {state.x, state.x}};
+    for (std::size_t i = 0; i < layers.field.dimension(); ++i) {
+        limit.rate[i] = layers.field.rate(i);
+        limit.growth[i] = layers.field.slope(i, i);
+    }
+    return limit;
+}
+
+} // namespace
+
+Limit singular_limit(Layers& layers, const Poll& poll) {
+    State start;
+    std::ranges::copy(layers.question.initial, start.x.begin());
+    return limit_of(layers, poll, layers.question.slowest(), start, true);
+}
+
+} // namespace trophic::analysis::slow_fast

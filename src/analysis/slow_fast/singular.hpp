@@ -1,0 +1,48 @@
+#pragma once
+
+#include "layers.hpp"
+
+namespace trophic::analysis::slow_fast {
+
+/// A stretch of a singular orbit, kept for the picture.
+struct Stroke {
+    enum class Kind { drift, jump, fast_cycle };
+    Kind kind;
+    std::vector<Vector> points;
+};
+
+/// A jump of the faster variables.
+struct Jump {
+    Point from;
+    Point to;
+    /// For a delayed exit: the variable that leaves its wall, and where it had come to it.
+    std::optional<std::size_t> leaver;
+    Point entry{};
+};
+
+/// What the variables up to some level come to, with the slower ones held.
+struct Limit {
+    State state;          ///< the rest, or a state on the cycle
+    bool cycles = false;  ///< on this level or a faster one
+    bool relaxes = false; ///< whether this level's own variable cycles
+    bool bursts = false;  ///< whether a faster level cycles during part of that
+    Point rate{};   ///< of the slower variables, averaged over a cycle; per head for a population
+    Point growth{}; ///< at a rest, each equation's derivative by its own variable
+    Extent extent;
+    Extent passed; ///< with the way there
+    double approach_time = 0;
+    double cycle_time = NAN;
+    std::vector<Jump> jumps; ///< of the cycle, or else on the way to the rest
+    std::vector<Stroke> approach;
+    std::vector<Stroke> lap;
+};
+
+/// The singular limit of the orbit from the initial values, with its strokes.
+///
+/// A level's variable drifts while all faster ones stay on their own limit, which is found in the
+/// same way. They jump where that limit ends, as at a fold. One that is pinned to a wall jumps
+/// where the integral of its growth over time, from when it came there, is back at zero (the
+/// entry-exit relation). A jump that recurs closes a cycle.
+Limit singular_limit(Layers& layers, const Poll& poll);
+
+} // namespace trophic::analysis::slow_fast
