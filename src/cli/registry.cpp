@@ -4,6 +4,7 @@
 #include "trophic/analysis/continuation/continuation.hpp"
 #include "trophic/analysis/equilibria/equilibria.hpp"
 #include "trophic/analysis/lattice/lattice.hpp"
+#include "trophic/analysis/persistence/persistence.hpp"
 #include "trophic/analysis/phase_plane/phase_plane.hpp"
 #include "trophic/analysis/slow_fast/slow_fast.hpp"
 #include "trophic/analysis/sweep/sweep.hpp"
@@ -17,6 +18,7 @@ std::span<const analysis::Registration> analyses() {
         analysis::basins_registration(),      analysis::lattice_registration(),
         analysis::equilibria_registration(),  analysis::continuation_registration(),
         analysis::phase_plane_registration(), analysis::slow_fast_registration(),
+        analysis::persistence_registration(),
     };
     return all;
 }

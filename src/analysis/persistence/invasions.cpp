@@ -1,0 +1,208 @@
+#include "invasions.hpp"
+
+#include "trophic/attractor/likeness.hpp"
+#include "trophic/attractor/settle.hpp"
+
+#include <numbers>
+#include <numeric>
+
+namespace trophic::analysis::persistence {
+namespace {
+
+using attractor::Regime;
+
+bool is_known(const std::vector<Community>& known, const Community& community) {
+    return std::ranges::any_of(known, [&](const Community& other) {
+        return other.residents == community.residents &&
+               !attractor::plainly_differ(other.fate, community.fate);
+    });
+}
+
+/// The mean of the rates over several stretches, give or take three standard errors.
+Rate mean_of(std::span<const double> rates) {
+    const auto count = static_cast<double>(rates.size());
+    const double mean = std::accumulate(rates.begin(), rates.end(), 0.0) / count;
+    double squares = 0;
+    for (const double rate : rates)
+        squares += (rate - mean) * (rate - mean);
+    return {mean, 3 * std::sqrt(squares / (count * (count - 1)))};
+}
+
+} // namespace
+
+Naturalist::Naturalist(const Question& question, bool searches) : question_(question) {
+    if (searches && question.box && !question.system.forced)
+        search_.emplace(field_.emplace(question.system), *question.box,
+                        bifurcation::Search::Effort::quick);
+}
+
+/// The first is from the initial values. The others are quasi-random: in the box, or else within a
+/// factor of ten of the first.
+orbit::Dynamics::Point Naturalist::start_of(const Vector& coordinates, Company company,
+                                            std::size_t attempt) const {
+    orbit::Dynamics::Point start = question_.point(coordinates, company);
+    for (std::size_t k = 0; k < question_.species.size(); ++k) {
+        const std::size_t i = question_.species[k];
+        double& x = start.state[i];
+        const double stride = std::pow(std::numbers::phi, 1 / static_cast<double>(k + 1));
+        const double share = std::fmod(0.23 + static_cast<double>(attempt) * stride, 1);
+        if (!has(company, k))
+            x = 0;
+        else if (question_.box && (attempt > 0 || x == 0))
+            x = std::lerp(std::max((*question_.box)[i].low, 0.0), (*question_.box)[i].high, share);
+        else if (attempt > 0)
+            x *= std::pow(10, 2 * share - 1);
+    }
+    return start;
+}
+
+Community Naturalist::community_of(attractor::Fate fate) const {
+    Community community{0, std::move(fate), std::vector<Rate>(question_.species.size())};
+    for (std::size_t k = 0; k < question_.species.size(); ++k) {
+        if (community.fate.survives[question_.species[k]])
+            community.residents |= Company{1} << k;
+        else
+            community.fate.state[question_.species[k]] = 0;
+    }
+    return community;
+}
+
+Rate Naturalist::rate_at_rest(const Vector& coordinates, const Community& community,
+                              std::size_t invader) const {
+    constexpr double rare = 0x1p-400;
+    const std::size_t i = question_.species[invader];
+    const Vector invariants =
+        question_.point(coordinates, community.residents | Company{1} << invader).invariants;
+    const auto growth = [&](double nudge) {
+        Vector state = community.fate.state;
+        Vector values(state.size());
+        for (double& x : state)
+            x *= nudge;
+        state[i] = rare;
+        question_.dynamics.evaluate(state, invariants, 0, values);
+        return question_.dynamics.is_flow() ? values[i] / rare
+                                            : std::log(std::abs(values[i] / rare));
+    };
+    const double value = growth(1);
+    return {value, std::isfinite(value) ? std::abs(growth(1 + 1e-10) - value) + 1e-100 : 0};
+}
+
+/// Lets the invader in, too rare to act, and sees how its logarithm grows. A first stretch is
+/// discarded.
+orbit::Task<Rate> Naturalist::mean_rate(orbit::Helm& helm, const Vector& coordinates,
+                                        const Community& community, std::size_t invader) const {
+    const attractor::Fate& fate = community.fate;
+    const bool flow = question_.dynamics.is_flow();
+    const std::size_t i = question_.species[invader];
+    orbit::Dynamics::Point start =
+        question_.point(coordinates, community.residents | Company{1} << invader);
+    start.state = fate.state;
+    double period = fate.regime == Regime::fixed_point ? start.forcing_period : 0;
+    if (fate.regime == Regime::periodic)
+        period = std::isnan(fate.cycle_time) && !flow ? static_cast<double>(fate.period)
+                                                      : fate.cycle_time;
+    const int stretches = period > 0 ? 2 : 16;
+    const double share = question_.inquiry.duration / stretches;
+    const double stretch = period > 0 ? period : (flow ? share : std::ceil(share));
+
+    helm->start(start, fate.time + (stretches + 1) * stretch, fate.time);
+    helm->introduce(i);
+    Vector rates;
+    for (int k = 1; k <= stretches + 1; ++k) {
+        const double size = helm->state()[i];
+        const double debt = helm->debt(i);
+        for (const double goal = fate.time + k * stretch; helm->time() < goal;) {
+            helm->aim(goal);
+            const orbit::Call call = co_await helm.sail({});
+            if (call.diverged || call.stalled)
+                co_return Rate{};
+        }
+        if (helm->state()[i] == 0)
+            co_return Rate{-HUGE_VAL};
+        const double growth = std::log(std::abs(helm->state()[i] / size)) -
+                              (helm->debt(i) - debt) * std::numbers::ln2;
+        rates.push_back(growth / stretch);
+    }
+    Rate rate = mean_of(std::span(rates).subspan(1));
+    rate.error += 100 * question_.dynamics.stepping().tolerance / stretch;
+    co_return rate;
+}
+
+void Naturalist::add_equilibria(const Vector& coordinates, Boundary& boundary) {
+    for (const bifurcation::Equilibrium& found : search_->find(coordinates).equilibria) {
+        attractor::Fate fate{
+            .regime = Regime::fixed_point, .mean = found.state, .state = found.state};
+        for (const double x : found.state) {
+            fate.range.push_back({x, x});
+            fate.survives.push_back(x != 0);
+        }
+        const Community community = community_of(fate);
+        std::vector<std::size_t> absent;
+        bool negative = false;
+        for (std::size_t k = 0; k < question_.species.size(); ++k) {
+            negative = negative || found.state[question_.species[k]] < 0;
+            if (!has(community.residents, k))
+                absent.push_back(question_.species[k]);
+        }
+        if (absent.empty() || negative || found.rough || found.dimension > 0 ||
+            is_known(boundary.communities, community))
+            continue;
+        field_->visit(found.state, coordinates);
+        const bifurcation::Face face(found.state.size(), absent);
+        const bool stable =
+            face.present.empty() ||
+            bifurcation::Spectrum(solve::eigenvalues(field_->jacobian(face)), !field_->is_flow())
+                .stable();
+        (stable ? boundary.communities : boundary.saddles).push_back(community);
+    }
+}
+
+orbit::Task<Boundary> Naturalist::explore(orbit::Helm& helm, Vector coordinates,
+                                          std::function<void()> progress) {
+    Boundary boundary;
+    if (search_)
+        add_equilibria(coordinates, boundary);
+    for (Company company = 0; company < question_.everyone(); ++company) {
+        attractor::Inquiry inquiry = question_.inquiry;
+        for (std::size_t k = question_.species.size(); k-- > 0;)
+            inquiry.observed = has(company, k) ? question_.species[k] : inquiry.observed;
+        bool settled = true;
+        for (std::size_t attempt = 0; attempt < (company == 0 ? 1 : question_.starts); ++attempt) {
+            const attractor::Fate fate =
+                co_await attractor::settle(helm, inquiry, start_of(coordinates, company, attempt));
+            if (fate.regime == Regime::divergent || fate.survives.empty() || fate.state.empty()) {
+                settled = false;
+                continue;
+            }
+            // An orbit that is still losing residents belongs to a smaller set, explored already.
+            Community community = community_of(fate);
+            const bool is_leaving = fate.regime == Regime::undecided
+                                        ? community.residents != company
+                                        : fate.regime == Regime::fixed_point && company != 0 &&
+                                              fate.stability == attractor::Stability::unstable;
+            if (!is_leaving && !is_known(boundary.communities, community))
+                boundary.communities.push_back(std::move(community));
+        }
+        if (!settled)
+            boundary.unsettled.push_back(company);
+        progress();
+    }
+    std::ranges::stable_sort(boundary.communities, {}, &Community::residents);
+    for (std::vector<Community>* list : {&boundary.communities, &boundary.saddles}) {
+        for (Community& community : *list) {
+            const bool rests =
+                community.fate.regime == Regime::fixed_point && !question_.system.forced;
+            for (std::size_t k = 0; k < question_.species.size(); ++k) {
+                if (has(community.residents, k))
+                    continue;
+                if (rests)
+                    community.rates[k] = rate_at_rest(coordinates, community, k);
+                else
+                    community.rates[k] = co_await mean_rate(helm, coordinates, community, k);
+            }
+        }
+    }
+    co_return boundary;
+}
+
+} // namespace trophic::analysis::persistence

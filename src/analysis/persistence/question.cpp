@@ -1,0 +1,104 @@
+#include "question.hpp"
+
+#include "trophic/analysis/axes.hpp"
+#include "trophic/analysis/formulas.hpp"
+#include "trophic/analysis/persistence/persistence.hpp"
+#include "trophic/analysis/resting.hpp"
+#include "trophic/analysis/stepping.hpp"
+
+#include <fmt/format.h>
+
+#include <numeric>
+
+namespace trophic::analysis {
+namespace persistence {
+namespace {
+
+using model::InputError;
+
+std::vector<std::size_t> read_species(input::Input& input) {
+    constexpr std::size_t most_species = 12;
+    require_no_fields(input);
+    const model::System system(input.model(), input.grid().symbols());
+    std::vector<std::size_t> species(system.dimension());
+    std::iota(species.begin(), species.end(), 0);
+    if (const input::Setting* given = input.find("persistence.species"))
+        species = read_variables(input, given->source);
+    for (const std::size_t i : species)
+        if (const model::Definition& equation = input.model().equations[i]; !system.population[i])
+            throw InputError(equation.source,
+                             fmt::format("the absence of {0} is not invariant: its equation is not "
+                                         "zero when {0} is; if it is no species, list the others "
+                                         "in [persistence] species",
+                                         equation.name));
+    if (species.empty() || species.size() > most_species)
+        throw InputError(input.document().place_of("persistence"),
+                         fmt::format("persistence takes from 1 to {} species, not {}", most_species,
+                                     species.size()));
+    return species;
+}
+
+attractor::Inquiry inquiry_of(const input::Input& input) {
+    constexpr double usual_duration = 10000;
+    const Span span = input.find("run.duration") != nullptr
+                          ? read_span(input)
+                          : Span{std::ceil(input["run.transient"].number), usual_duration};
+    return {.transient = span.transient, .duration = span.duration, .exponents = 1};
+}
+
+model::System switched(const Question& question) {
+    model::System system = question.system;
+    // Quick beside the run, and yet never stiff.
+    const double decay = system.kind == model::Kind::flow ? -1000 / question.inquiry.duration : 0.5;
+    for (std::size_t k = 0; k < question.species.size(); ++k) {
+        const std::size_t i = question.species[k];
+        system.equations[i] = select(model::parameter(question.grid.axes.size() + k),
+                                     system.equations[i], decay * model::variable(i));
+    }
+    return system;
+}
+
+} // namespace
+
+Question::Question(input::Input& input)
+    : grid(input.grid()), names(input.model().variable_names()), species(read_species(input)),
+      inquiry(inquiry_of(input)), starts(input.count(input["persistence.starts"].source, 1)),
+      system(read_dynamics(input).system()), dynamics(switched(*this), read_stepping(input, 1e-9)) {
+    if (std::ranges::all_of(input.box(), [](const auto& side) { return side.has_value(); }))
+        box = read_box(input);
+    for (const std::size_t i : species)
+        if (!box && system.initial[i].constant() == 0.0)
+            throw InputError(input.model().initial[i].source,
+                             "a species needs an initial value above 0, or a [box] to start in");
+}
+
+std::vector<std::string> Question::names_of(Company company) const {
+    std::vector<std::string> list;
+    for (std::size_t k = 0; k < species.size(); ++k)
+        if (has(company, k))
+            list.push_back(names[species[k]]);
+    return list;
+}
+
+orbit::Dynamics::Point Question::point(Vector coordinates, Company company) const {
+    for (std::size_t k = 0; k < species.size(); ++k)
+        coordinates.push_back(has(company, k) ? 1 : 0);
+    return dynamics.point(coordinates);
+}
+
+} // namespace persistence
+
+Registration persistence_registration() {
+    using Type = input::Key::Type;
+    return {"persistence",
+            {{"persistence", "species", Type::text, "",
+              "The variables that are species; by default all. The others are always present."},
+             {"persistence", "starts", Type::count, "3",
+              "How many orbits look for the attractors of each set of residents."}},
+            [](input::Input& input, const store::Reader*) {
+                return input.grid().axes.empty() ? persistence::make_single(input)
+                                                 : persistence::make_region(input);
+            }};
+}
+
+} // namespace trophic::analysis

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "trophic/analysis/analysis.hpp"
+#include "trophic/attractor/fate.hpp"
+#include "trophic/bifurcation/field.hpp"
+#include "trophic/orbit/dynamics.hpp"
+
+namespace trophic::analysis::persistence {
+
+using solve::Vector;
+
+/// A set of species, with a bit for each.
+using Company = std::uint32_t;
+
+inline bool has(Company company, std::size_t species) {
+    return (company >> species & 1U) != 0;
+}
+
+struct Question {
+    explicit Question(input::Input& input);
+
+    [[nodiscard]] Company everyone() const { return (Company{1} << species.size()) - 1; }
+    [[nodiscard]] std::vector<std::string> names_of(Company company) const;
+    /// Where an orbit of `dynamics` starts at these grid coordinates, with only `company` in play.
+    [[nodiscard]] orbit::Dynamics::Point point(Vector coordinates, Company company) const;
+
+    const input::Grid& grid;
+    std::vector<std::string> names;   ///< of all variables
+    std::vector<std::size_t> species; ///< their places among the variables
+    attractor::Inquiry inquiry;
+    std::size_t starts;
+    model::System system;
+    /// The system with a switch for each species. One that is out of play merely decays, so that
+    /// an attractor of the others counts as stable whether or not it could be invaded.
+    orbit::Dynamics dynamics;
+    /// If every variable has a side.
+    std::optional<bifurcation::Box> box;
+};
+
+std::unique_ptr<Analysis> make_single(input::Input& input);
+std::unique_ptr<Analysis> make_region(input::Input& input);
+
+} // namespace trophic::analysis::persistence

@@ -1,0 +1,167 @@
+#include "trophic/analysis/axes.hpp"
+#include "verdict.hpp"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+namespace trophic::analysis::persistence {
+namespace {
+
+using State = store::RecordTable::State;
+
+/// The fields of a record. Each species' invasion rate follows.
+enum Slot : std::size_t { verdict_slot, margin_slot, invasion_slot };
+
+/// The least rate of a species on the communities that no other one can invade.
+double last_invasion(const Boundary& boundary, std::size_t species) {
+    double least = NAN;
+    for (const Community& community : boundary.communities) {
+        const Rate& rate = community.rates[species];
+        if (std::ranges::count_if(community.rates, &Rate::positive) == (rate.positive() ? 1 : 0))
+            least = std::fmin(least, rate.value);
+    }
+    return least;
+}
+
+class RegionSolver final : public survey::Solver {
+public:
+    RegionSolver(const Question& question, bool searches)
+        : question_(question), naturalist_(question, searches),
+          pool_(question.dynamics, question.names.size()) {}
+
+    void work(survey::Desk& desk) override {
+        desk_ = &desk;
+        pool_.advance([&] {
+            const std::optional<std::uint64_t> job = desk.next_job();
+            if (!job)
+                return false;
+            Vector coordinates(question_.grid.axes.size());
+            question_.grid.coordinates(*job, coordinates);
+            const auto plan = [this, coordinates](orbit::Helm& helm) {
+                return naturalist_.explore(helm, coordinates, [] {});
+            };
+            pool_.add(orbit::voyage(plan, [this, point = *job](const Boundary& boundary) {
+                write(boundary, desk_->record(point));
+            }));
+            return true;
+        });
+    }
+
+    [[nodiscard]] bool busy() const override { return !pool_.empty(); }
+
+private:
+    void write(const Boundary& boundary, std::span<double> record) const {
+        const std::optional<bool> persistent = judge(question_, boundary).persistent;
+        record[verdict_slot] = persistent ? static_cast<double>(*persistent) : -1;
+        for (const Community& community : boundary.communities) {
+            double best = NAN;
+            for (const Rate& rate : community.rates)
+                best = std::fmax(best, rate.value);
+            record[margin_slot] = std::fmin(record[margin_slot], best);
+        }
+        for (std::size_t k = 0; k < question_.species.size(); ++k)
+            record[invasion_slot + k] = last_invasion(boundary, k);
+    }
+
+    const Question& question_;
+    Naturalist naturalist_;
+    orbit::Pool pool_;
+    survey::Desk* desk_ = nullptr;
+};
+
+class Region final : public Analysis {
+public:
+    explicit Region(input::Input& input)
+        : question_(input), root_({"persistent", "margin"}), axes_(question_.grid, root_),
+          fields_(fields()), table_(question_.grid.shape(), fields_) {}
+
+    [[nodiscard]] std::vector<store::Dataset> datasets() const override {
+        std::vector<store::Dataset> all = axes_.scales;
+        std::ranges::copy(table_.datasets(), std::back_inserter(all));
+        return all;
+    }
+
+    /// Timed without the search for equilibria, which would start MPI.
+    [[nodiscard]] Estimate estimate() const override {
+        RegionSolver solver(question_, /*searches=*/false);
+        return {{survey::forecast(table_.points(), table_.width(), solver).seconds, true},
+                survey::buffer_bytes};
+    }
+
+    cluster::Outcome compute(survey::Session& session) const override {
+        RegionSolver solver(question_, /*searches=*/true);
+        return survey::conduct(session, {table_}, solver);
+    }
+
+    [[nodiscard]] Json summarise(const store::Reader& file) const override {
+        std::array<double, 3> counts{};
+        table_.scan(file, [&](std::uint64_t, State state, std::span<const double> record) {
+            if (state == State::done)
+                ++counts.at(static_cast<std::size_t>(record[verdict_slot] + 1));
+        });
+        const auto points = static_cast<double>(table_.points());
+        Json summary{{"done", (counts[0] + counts[1] + counts[2]) / points},
+                     {"axes", axes_.summary()},
+                     {"fractions",
+                      {{"persistent", counts[2] / points},
+                       {"not_persistent", counts[1] / points},
+                       {"undecided", counts[0] / points}}}};
+        for (std::size_t k = 0; k < question_.species.size(); ++k)
+            summary["datasets"][question_.names[question_.species[k]]] =
+                fields_[invasion_slot + k].name;
+        return summary;
+    }
+
+    [[nodiscard]] Json annotate(const store::Reader& file) const override {
+        return {{"pending", pending_points(table_, file).runs}};
+    }
+
+    [[nodiscard]] std::string describe(const Json& summary) const override {
+        const auto percent = [&](const char* name) {
+            return 100 * summary.at("fractions").at(name).get<double>();
+        };
+        return fmt::format("{:5.1f}% all persist\n{:5.1f}% not all persist\n{:5.1f}% undecided\n",
+                           percent("persistent"), percent("not_persistent"), percent("undecided"));
+    }
+
+    void export_csv(const store::Reader& file, Csv& csv) const override {
+        for (const std::vector<store::Dataset>* columns : {&axes_.scales, &fields_})
+            for (const store::Dataset& column : *columns)
+                csv << column.name;
+        csv.end_row();
+        Vector coordinates(question_.grid.axes.size());
+        table_.scan(file, [&](std::uint64_t point, State state, std::span<const double> record) {
+            question_.grid.coordinates(point, coordinates);
+            if (state == State::done)
+                (csv << coordinates << record).end_row();
+        });
+    }
+
+private:
+    std::vector<store::Dataset> fields() {
+        using store::Type;
+        std::vector<store::Dataset> list{
+            axes_.field("persistent", Type::int8, "whether all species persist"),
+            axes_.field("margin", Type::float64,
+                        "best invasion rate on the most closed community")};
+        list[verdict_slot].with_flags({"pending", "undecided", "no", "yes"}, -2).pending = -2;
+        for (const std::string& name : question_.names_of(question_.everyone()))
+            list.push_back(axes_.field(root_.claim(name + "_invasion"), Type::float64,
+                                       "least invasion rate of " + name));
+        return list;
+    }
+
+    Question question_;
+    store::RootNames root_;
+    Axes axes_;
+    std::vector<store::Dataset> fields_;
+    store::RecordTable table_;
+};
+
+} // namespace
+
+std::unique_ptr<Analysis> make_region(input::Input& input) {
+    return std::make_unique<Region>(input);
+}
+
+} // namespace trophic::analysis::persistence

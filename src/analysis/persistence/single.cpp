@@ -1,0 +1,164 @@
+#include "trophic/analysis/axes.hpp"
+#include "trophic/analysis/findings.hpp"
+#include "trophic/analysis/resting.hpp"
+#include "trophic/analysis/sketch.hpp"
+#include "trophic/cluster/progress.hpp"
+#include "verdict.hpp"
+
+#include <fmt/format.h>
+
+#include <cfloat>
+
+namespace trophic::analysis::persistence {
+namespace {
+
+/// JSON has no infinities, so the extreme doubles stand for them.
+double rate_in(const Json& invasion) {
+    const double rate = real_of(invasion.at("rate"));
+    return std::abs(rate) == DBL_MAX ? rate * HUGE_VAL : rate;
+}
+
+/// The master works alone, and a run that is stopped is resumed from its beginning.
+class Single final : public Analysis {
+public:
+    explicit Single(input::Input& input) : question_(input) {}
+
+    [[nodiscard]] std::vector<store::Dataset> datasets() const override { return {}; }
+    [[nodiscard]] Estimate estimate() const override { return {{0.1, true}, 1e7}; }
+
+    cluster::Outcome compute(survey::Session& session) const override {
+        std::optional<Findings> findings;
+        session.world.on_master([&] {
+            cluster::Progress progress(session.world, "sets of residents", question_.everyone());
+            std::uint64_t done = 0;
+            Naturalist naturalist(question_);
+            orbit::Pool pool(question_.dynamics, question_.names.size(), /*lone=*/true);
+            pool.add(orbit::voyage(
+                [&](orbit::Helm& helm) {
+                    return naturalist.explore(helm, {}, [&] { progress.update(++done); });
+                },
+                [&](const Boundary& boundary) { findings = findings_of(boundary); }));
+            while (!pool.empty() && session.pacer.cue() != cluster::Pacer::Cue::stop)
+                pool.advance();
+        });
+        if (!session.world.any(findings.has_value()))
+            return cluster::Outcome::stopped;
+        store_findings(session, findings.value_or(Findings{}));
+        return cluster::Outcome::complete;
+    }
+
+    [[nodiscard]] Json summarise(const store::Reader& file) const override {
+        return stored_summary(
+            file, {{"done", 0.0}, {"persistent", nullptr}, {"invasions", Json::array()}});
+    }
+
+    [[nodiscard]] std::string describe(const Json& summary) const override {
+        constexpr std::size_t most_in_full = 200;
+        if (summary.at("done") < 1)
+            return "";
+        std::string text;
+        Json last;
+        for (const Json& invasion : summary["invasions"]) {
+            if (summary["invasions"].size() > most_in_full)
+                break;
+            const Json& community =
+                summary["communities"][invasion["community"].get<std::size_t>()];
+            if (std::exchange(last, invasion["community"]) != invasion["community"])
+                text += fmt::format(
+                    "with {} ({}, mean {}):\n", describe_company(invasion["resident"]),
+                    community["regime"].get<std::string>(), describe_values(community["mean"], 5));
+            const double rate = rate_in(invasion);
+            const double error = real_of(invasion["error"]);
+            text += fmt::format(
+                "  {} {}, at the rate {:.6g}{}\n", invasion["invader"].get<std::string>(),
+                rate > error ? "invades" : (rate < -error ? "cannot invade" : "is undecided"), rate,
+                error > 1e-4 * std::abs(rate) + 1e-99 ? fmt::format(" +- {:.2g}", error) : "");
+        }
+        const Json& persistent = summary["persistent"];
+        text += fmt::format("{}: {}\n",
+                            persistent.is_null()
+                                ? "undecided"
+                                : (persistent.get<bool>() ? "all persist" : "not all persist"),
+                            summary["reason"].get<std::string>());
+        for (const Json& note : summary["notes"])
+            text += fmt::format("note: {}\n", note.get<std::string>());
+        return text;
+    }
+
+    void export_csv(const store::Reader& file, Csv& csv) const override {
+        for (const char* heading : {"community", "resident", "invader", "rate", "error"})
+            csv << heading;
+        csv.end_row();
+        const Json summary = summarise(file);
+        for (const Json& invasion : summary["invasions"]) {
+            const std::vector<std::string> residents = invasion["resident"];
+            csv << real_of(invasion["community"]) << fmt::to_string(fmt::join(residents, " "))
+                << invasion["invader"].get<std::string>() << rate_in(invasion)
+                << real_of(invasion["error"]);
+            csv.end_row();
+        }
+    }
+
+private:
+    [[nodiscard]] Json summary_of(const Boundary& boundary) const {
+        const Verdict verdict = judge(question_, boundary);
+        const std::vector<std::string> species = question_.names_of(question_.everyone());
+        Json summary{{"done", 1.0},
+                     {"persistent", verdict.persistent ? Json(*verdict.persistent) : Json()},
+                     {"reason", verdict.reason},
+                     {"species", species}};
+        for (const char* list : {"ring", "communities", "invasions", "notes"})
+            summary[list] = Json::array();
+        for (const Company company : verdict.ring)
+            summary["ring"].push_back(question_.names_of(company));
+        for (const Community& community : boundary.communities) {
+            const std::vector<std::string> residents = question_.names_of(community.residents);
+            for (std::size_t k = 0; k < species.size(); ++k)
+                if (!has(community.residents, k))
+                    summary["invasions"].push_back(
+                        {{"resident", residents},
+                         {"invader", species[k]},
+                         {"rate", std::clamp(community.rates[k].value, -DBL_MAX, DBL_MAX)},
+                         {"error", community.rates[k].error},
+                         {"community", summary["communities"].size()}});
+            summary["communities"].push_back(
+                {{"resident", residents},
+                 {"regime",
+                  attractor::regime_names[static_cast<std::size_t>(community.fate.regime)]},
+                 {"state", keyed(question_.names, community.fate.state)},
+                 {"mean", keyed(question_.names, community.fate.mean)}});
+        }
+        for (const Community& saddle : boundary.saddles)
+            if (verdict.persistent.value_or(false) && is_closed(saddle))
+                summary["notes"].push_back(
+                    fmt::format("nothing can invade the unstable equilibrium at {}, so exceptional "
+                                "starts that lead exactly there do lose species",
+                                describe_values(keyed(question_.names, saddle.fate.state))));
+        return summary;
+    }
+
+    [[nodiscard]] Findings findings_of(const Boundary& boundary) const {
+        Findings findings{summary_of(boundary)};
+        if (boundary.communities.empty())
+            return findings;
+        Vector rates;
+        for (const Community& community : boundary.communities)
+            for (const Rate& rate : community.rates)
+                rates.push_back(rate.value);
+        findings.datasets = {store::counting_scale("community", boundary.communities.size()),
+                             store::counting_scale("species", question_.species.size())};
+        findings.add("invasion_rate", "mean growth rate per head when rare",
+                     {"community", "species"}, rates);
+        return findings;
+    }
+
+    Question question_;
+};
+
+} // namespace
+
+std::unique_ptr<Analysis> make_single(input::Input& input) {
+    return std::make_unique<Single>(input);
+}
+
+} // namespace trophic::analysis::persistence
