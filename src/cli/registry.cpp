@@ -3,6 +3,7 @@
 #include "trophic/analysis/basins/basins.hpp"
 #include "trophic/analysis/continuation/continuation.hpp"
 #include "trophic/analysis/equilibria/equilibria.hpp"
+#include "trophic/analysis/fit/fit.hpp"
 #include "trophic/analysis/lattice/lattice.hpp"
 #include "trophic/analysis/persistence/persistence.hpp"
 #include "trophic/analysis/phase_plane/phase_plane.hpp"
@@ -18,7 +19,7 @@ std::span<const analysis::Registration> analyses() {
         analysis::basins_registration(),      analysis::lattice_registration(),
         analysis::equilibria_registration(),  analysis::continuation_registration(),
         analysis::phase_plane_registration(), analysis::slow_fast_registration(),
-        analysis::persistence_registration(),
+        analysis::persistence_registration(), analysis::fit_registration(),
     };
     return all;
 }
