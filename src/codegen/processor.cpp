@@ -14,6 +14,7 @@
 #endif
 
 #include <cstdlib>
+#include <fstream>
 
 namespace trophic::codegen {
 namespace {
@@ -58,7 +59,14 @@ bool processor_has(std::string_view name) {
 }
 
 std::string processor_name() {
-    return llvm::sys::getHostCPUName().str() + " x" + std::to_string(vector_width());
+    std::string name = llvm::sys::getHostCPUName().str();
+    // LLVM has no name for a processor newer than itself, but the system has.
+    std::ifstream facts("/proc/cpuinfo");
+    for (std::string line; name == "generic" && std::getline(facts, line);)
+        if (const std::size_t colon = line.find(": ");
+            line.starts_with("model name") && colon != std::string::npos)
+            name = line.substr(colon + 2);
+    return name + " x" + std::to_string(vector_width());
 }
 
 std::size_t vector_width() {
