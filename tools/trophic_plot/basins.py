@@ -95,8 +95,9 @@ def draw_ranges(panel: Axes, result: Result) -> None:
     along = result.summary["along"]
     for attractor in result.summary["attractors"]:
         colour = colour_of(attractor["label"])
-        values = [along["values"][part["slice"]] for part in attractor["samples"]]
-        samples = [sample_of(result, part)[:, 0] for part in attractor["samples"]]
+        parts = sorted(attractor["samples"], key=lambda part: int(part["slice"]))
+        values = [along["values"][part["slice"]] for part in parts]
+        samples = [sample_of(result, part)[:, 0] for part in parts]
         ends = np.array([(sample.min(), sample.max()) for sample in samples])
         panel.plot(values, ends, ".-", color=colour)
         panel.fill_between(values, *ends.T, color=colour, alpha=0.25, linewidth=0)
