@@ -42,8 +42,17 @@ def check_trajectory(found):
     assert_allclose(found["section_time"], np.arange(np.pi / 6, 40, 2 * np.pi), atol=1e-8)
 
 
+def check_basins(found):
+    """x' = x - x^3 keeps its sign, and 0 repels."""
+    assert list(found["attractor"]) == [1, 1, 1, -2, 0, 0, 0, 0]
+
+
 CHECKS = dict(
-    sweep=check_sweep, followed=check_followed, lattice=check_lattice, trajectory=check_trajectory
+    sweep=check_sweep,
+    followed=check_followed,
+    lattice=check_lattice,
+    trajectory=check_trajectory,
+    basins=check_basins,
 )
 
 
@@ -53,7 +62,8 @@ def test_a_file_of_format_1_opens_and_resumes(kind, status):
     shutil.copyfile(DATA / "format-1" / f"{kind}-{status}.h5", "result.h5")
     found = summary()
     assert (found["status"], found["damaged"]) == (status, 0) and found["done"] > 0
-    assert ("pending" in trophic("export", "result.h5").stdout) == (status == "partial")
+    pending = ",-3\n" if kind == "basins" else "pending"
+    assert (pending in trophic("export", "result.h5").stdout) == (status == "partial")
     done = trophic("resume", "result.h5")
     assert "complete" in done.stdout and "checksum" not in done.stderr
     CHECKS[kind](datasets())
