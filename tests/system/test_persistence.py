@@ -62,6 +62,18 @@ def test_a_ricker_resident_has_the_mean_1_on_any_attractor(r, regime):
     assert found["persistent"] is True
 
 
+def test_a_chaotic_flow_is_one_community():
+    equations = (
+        "x' = x*(1 - x - 5*y/(1 + 3*x));y' = y*(5*x/(1 + 3*x) - 0.1*z/(1 + 2*y) - 0.4);"
+        "z' = z*(0.1*y/(1 + 2*y) - 0.01 - w);w' = w*(0.02*z - 0.1)"
+    )
+    found = answer(flow("persistence", equations, "x = 0.8;y = 0.2;z = 9;w = 0.001", ""))
+    entry = invasion(found, "x y z", "w")
+    community = found["communities"][entry["community"]]
+    assert community["regime"] == "chaotic"
+    assert entry["rate"] == approx(0.02 * community["mean"]["z"] - 0.1, abs=0.005)
+
+
 def test_a_map_in_which_a_predator_has_no_offspring_without_prey():
     found = answer(CASES / "plant.ini", "--parameters.eta=1.5")
     assert invasion(found, "p h", "a")["rate"] == approx(np.log(2 * 1.95 * (1 - 1 / 1.5)))

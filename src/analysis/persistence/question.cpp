@@ -43,7 +43,10 @@ attractor::Inquiry inquiry_of(const input::Input& input) {
     const Span span = input.find("run.duration") != nullptr
                           ? read_span(input)
                           : Span{std::ceil(input["run.transient"].number), usual_duration};
-    return {.transient = span.transient, .duration = span.duration, .exponents = 1};
+    // The way there would count in the range of a chaotic attractor, and make one look like
+    // several.
+    const double transient = std::max(span.transient, std::floor(span.duration / 4));
+    return {.transient = transient, .duration = span.duration, .exponents = 1};
 }
 
 model::System switched(const Question& question) {

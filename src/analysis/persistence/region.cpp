@@ -84,6 +84,8 @@ public:
     /// Timed without the search for equilibria, which would start MPI.
     [[nodiscard]] Estimate estimate() const override {
         RegionSolver solver(question_, /*searches=*/false);
+        // A first point has the kernels compiled, which is not to be counted for every point.
+        static_cast<void>(survey::forecast(1, table_.width(), solver));
         return {{survey::forecast(table_.points(), table_.width(), solver).seconds, true},
                 survey::buffer_bytes};
     }
