@@ -52,6 +52,13 @@ def test_an_invariant_line_away_from_zero():
     assert answer(text)["singular_orbit"]["minimum"]["y"] == approx(0.0523201)
 
 
+def test_prey_with_an_allee_effect_never_comes_back():
+    equations = "x' = 100*x*((1 - x)*(x - 0.2) - y);y' = y*(x - 0.3)"
+    scales = "[slow-fast];fast = x;slow = y"
+    found = answer(flow("slow-fast", equations, "x = 0.9;y = 0.05", "x = 0..1;y = 0..0.3", scales))
+    assert found["singular_orbit"]["maximum"] == {"x": 0, "y": 0} and not found["separation"]
+
+
 @pytest.mark.parametrize(
     "name, kind, highest, folds",
     [

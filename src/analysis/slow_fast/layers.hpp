@@ -30,7 +30,7 @@ public:
     /// How close to a wall, in widths of the box, is on it.
     static constexpr double contact = 1e-9;
 
-    explicit Layers(const Question& question);
+    explicit Layers(const Question& asked);
 
     [[nodiscard]] double width(std::size_t i) const { return question.box[i].width(); }
     /// The largest difference, in widths of the box.

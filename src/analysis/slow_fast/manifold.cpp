@@ -138,14 +138,18 @@ private:
     void add_branch(std::span<const Vector> piece, bool attracts) {
         bool rises = false;
         bool falls = false;
+        bool dies_out = false;
         for (const Vector& state : piece) {
             whole_.visit(state, {});
             const double rate = whole_.rate(question_.slowest());
             const bool mirrored = whole_.is_population(question_.slowest()) && state.back() < 0;
             rises = rises || (mirrored ? rate < 0 : rate > 0);
             falls = falls || (mirrored ? rate > 0 : rate < 0);
+            dies_out = dies_out || (whole_.is_population(question_.slowest()) && rate < 0 &&
+                                    std::abs(state.back()) < 1e-6 * view_.back().width());
         }
-        const std::string drift = rises == falls ? "rests" : (rises ? "rises" : "falls");
+        const std::string drift =
+            rises == falls || dies_out ? "rests" : (rises ? "rises" : "falls");
         if (attracts)
             drifts_.push_back(drift);
         report_["branches"].push_back({{"attracting", attracts},
