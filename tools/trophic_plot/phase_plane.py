@@ -42,7 +42,7 @@ def draw_directions(axes: Any, result: Result, sketch: Sketch) -> None:
     width, height = (high - low for low, high in result.summary["box"])
     with np.errstate(all="ignore"):
         scale = 0.028 / np.hypot(u / width, v / height)
-        arrows = np.ma.masked_invalid([u * scale, v * scale])
+        arrows = u * scale, v * scale
     axes.quiver(
         x, y, *arrows, angles="xy", scale_units="xy", scale=1, pivot="mid", color=GREY, width=0.003
     )
@@ -55,10 +55,10 @@ def draw_flux(plane: Any, axes: Any, result: Result, sketch: Sketch) -> None:
     start = 0.0
     for arc in sketch.curves("boundary"):
         length = start + np.append(0, np.cumsum(np.hypot(*np.diff(arc[:2]))))
-        leak = np.ma.masked_where(~(arc[FLUX] > floor), arc[FLUX])
+        leaks = np.where(arc[FLUX] > floor, arc, np.nan)
         axes.plot(length, arc[FLUX], color=PURPLE)
-        axes.plot(length, leak, color=VERMILION, lw=3)
-        plane.plot(np.ma.masked_where(leak.mask, arc[0]), arc[1], color=VERMILION, lw=3)
+        axes.plot(length, leaks[FLUX], color=VERMILION, lw=3)
+        plane.plot(*leaks[:2], color=VERMILION, lw=3)
         axes.axvline(start, color=GREY, lw=0.5)
         start = length[-1]
     axes.axhline(0, color=GREY, zorder=0)

@@ -10,8 +10,8 @@ using Path = std::vector<Vector>;
 /// The orbits of a plane, forwards (`sense` 1) and backwards (-1) in time.
 class Flow {
 public:
-    Flow(const Question& question, const Window& view,
-         std::span<const bifurcation::Equilibrium> equilibria, Poll poll);
+    Flow(const Question& question, const Window& window,
+         std::span<const bifurcation::Equilibrium> found, Poll poll);
 
     /// Calls `visit` after each step until it returns false, or the orbit goes far from the view,
     /// reaches an equilibrium that attracts, or has taken very many steps.
