@@ -30,8 +30,9 @@ double cell_of(const input::Table& table, std::size_t row, std::size_t column) {
     try {
         return table.at(row, column);
     } catch (const InputError& error) {
-        throw InputError(fmt::format("{}\nin column {}, '{}'; leave a missing value empty, or write NA",
-                                     error.what(), column + 1, table.names[column]));
+        throw InputError(
+            fmt::format("{}\nin column {}, '{}'; leave a missing value empty, or write NA",
+                        error.what(), column + 1, table.names[column]));
     }
 }
 
