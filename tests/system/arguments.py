@@ -26,10 +26,9 @@ def travels(source, *flags):
     """Checks that a run stopped at once, and resumed on three ranks, gives the same file, and
     that this can be drawn. Returns its rows as CSV."""
     alone = run(source, *flags)
-    words = "run", source, "-o", "late.h5", "--wall-time", "00:00:00", *flags
-    if trophic(*words, status=None).returncode == 75:
-        assert summary("late.h5")["status"] == "partial"
-        trophic("resume", "late.h5", ranks=3)
+    trophic("run", source, "-o", "late.h5", "--wall-time", "00:00:00", *flags, status=75)
+    assert summary("late.h5")["status"] == "partial"
+    trophic("resume", "late.h5", ranks=3)
     assert_same_bits(alone, datasets("late.h5"))
     trophic("plot", "late.h5", "-o", "picture.png")
     assert Path("picture.png").stat().st_size > 1e4
