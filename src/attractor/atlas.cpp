@@ -21,8 +21,15 @@ Hold::Hold(Attractor attractor, std::span<const double> scale)
             box_[i].include(point[i]);
     });
     const double still = attractor_.fate.regime == Regime::fixed_point ? 1 : 1e-2;
+    // A variable that is zero has no size of its own, and borrows one from the others or the
+    // starts.
+    double largest = 0;
+    for (const Range& range : box_)
+        largest = std::max(largest, range.magnitude());
     for (std::size_t i = 0; i < box_.size(); ++i) {
-        const double size = std::max(box_[i].magnitude(), 1e-2 * scale[i]);
+        const double borrowed = largest > 0 ? std::min(largest, 1e-2 * scale[i]) : 1e-2 * scale[i];
+        const double size =
+            std::max(box_[i].magnitude(), (attractor_.fate.survives[i] ? 1e-4 : 1) * borrowed);
         weights_.push_back(1 / std::max(box_[i].span(), still * size));
     }
     if (!is_exact())

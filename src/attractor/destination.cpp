@@ -62,7 +62,8 @@ orbit::Task<Destination> place(orbit::Helm& helm, const Atlas& atlas, const Inqu
         start.state = fate.state;
         helm->start(start, fate.time + inquiry.duration, fate.time);
         const Beat beat = beat_for(*helm, inquiry, start.forcing_period);
-        const double time = std::fmax(beats_in_duration * beat.longest(), 5 * fate.cycle_time);
+        const double time = std::max(
+            inquiry.duration, std::fmax(beats_in_duration * beat.longest(), 5 * fate.cycle_time));
         Capture capture(atlas, inquiry, true);
         destination.hold = (co_await await_capture(helm, capture, beat, fate.time + time)).hold;
     }

@@ -22,8 +22,8 @@ Observation::Observation(orbit::Orbit& orbit, const Inquiry& inquiry, const Scal
     : inquiry_(inquiry), flow_(orbit.dynamics().is_flow()),
       tangents_(tangents_for(orbit.dynamics(), inquiry)),
       keeps_peaks_(follow_all || inquiry.peaks > 0),
-      keep_(std::max<std::size_t>(inquiry.peaks, 64)), end_(orbit.time() + inquiry.duration),
-      first_step_(orbit.steps()),
+      keep_(std::max<std::size_t>(inquiry.peaks, least_kept)),
+      end_(orbit.time() + inquiry.duration), first_step_(orbit.steps()),
       swings_(inquiry, noise_of(orbit.dynamics()),
               orbit.lives(inquiry.observed) ? 0 : scales.at_least(inquiry.observed, 0), keep_),
       open_(open_block(orbit)) {
@@ -56,7 +56,8 @@ void Observation::note(orbit::Orbit& orbit, const orbit::Call& call) {
             swings_.add(*turn);
     } else if (!flow_ && end_ - orbit.time() < static_cast<double>(keep_)) {
         iterates_.push_back(orbit.value(inquiry_.observed));
-        swings_.add(iterates_.back());
+        if (end_ - orbit.time() < least_kept)
+            swings_.add(iterates_.back());
     }
 }
 

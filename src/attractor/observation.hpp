@@ -39,6 +39,9 @@ public:
     [[nodiscard]] solve::Vector peaks() const;
 
 private:
+    /// The peaks or iterates that are kept in any case. A map's swings are read from so many.
+    static constexpr std::size_t least_kept = 64;
+
     [[nodiscard]] std::optional<std::size_t> followed() const;
     [[nodiscard]] bool plainly_chaotic() const;
     Block open_block(orbit::Orbit& orbit);

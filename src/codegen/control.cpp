@@ -1,6 +1,8 @@
 #include "emitter.hpp"
 #include "trophic/codegen/routine.hpp"
 
+#include <llvm/IR/InlineAsm.h>
+
 #include <stdexcept>
 
 namespace trophic::codegen {
@@ -44,6 +46,20 @@ llvm::Function* Emitter::begin_function(llvm::FunctionType* type, const std::str
 
 llvm::BasicBlock* Emitter::new_block() {
     return llvm::BasicBlock::Create(module.getContext(), "", builder.GetInsertBlock()->getParent());
+}
+
+void Emitter::break_long_block() {
+    constexpr unsigned longest = 600;
+    if (!llvm::hasNItemsOrMore(*builder.GetInsertBlock(), longest))
+        return;
+    // Empty assembly hides from LLVM that the branch is never taken, so it cannot join the blocks.
+    const auto hidden_one = [&] {
+        llvm::Type* word = builder.getInt64Ty();
+        return builder.CreateCall(
+            llvm::InlineAsm::get(llvm::FunctionType::get(word, {word}, false), "", "=r,0", true),
+            {builder.getInt64(1)});
+    };
+    when({builder.CreateIsNull(hidden_one())}, hidden_one);
 }
 
 Memory scratch(std::size_t rows) {

@@ -22,6 +22,8 @@ public:
     /// Adds a function and moves the builder into it.
     llvm::Function* begin_function(llvm::FunctionType* type, const std::string& name);
     llvm::BasicBlock* new_block();
+    /// Begins a new block if this one is long: LLVM's time grows as the square of a block's length.
+    void break_long_block();
     llvm::Type* array_type() { return llvm::PointerType::getUnqual(builder.getDoubleTy()); }
 
     llvm::Module& module;

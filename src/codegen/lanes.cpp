@@ -189,6 +189,7 @@ Lanes Memory::load(Index row) const {
 }
 
 void Memory::store(Index row, Lanes value) const {
+    Emitter::current().break_long_block();
     Emitter::current().builder.CreateAlignedStore(value.ir, row_address(*this, row),
                                                   llvm::Align(alignof(double)));
 }

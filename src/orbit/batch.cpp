@@ -5,11 +5,13 @@
 namespace trophic::orbit {
 namespace {
 
-/// Vectors side by side hide the latency of each other's chain of stages. A sprint has the
-/// shortest stages, and takes as many as the 32 registers of the widest vectors hold.
+/// Vectors side by side hide the latency of each other's short chains of operations. A step of
+/// order 8 has enough to do in one, and with more its code would outgrow the processor's caches.
 std::size_t lanes_for(const Dynamics& dynamics, Mode mode) {
     const std::size_t width = codegen::vector_width();
-    return width * (is_large(dynamics) ? 1 : (mode.sprint && width == 8 ? 4 : 2));
+    if (is_large(dynamics) || (dynamics.is_flow() && !dynamics.stepping().fixed()))
+        return width;
+    return width * (mode.sprint && width == 8 ? 4 : 2);
 }
 
 } // namespace

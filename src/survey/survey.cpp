@@ -56,7 +56,6 @@ public:
 
     void work(bool more_to_come) override {
         constexpr double slice_seconds = 1e-3;
-        desk_.more_to_come = more_to_come;
         const cluster::Stopwatch slice;
         do
             solver_.work(desk_);

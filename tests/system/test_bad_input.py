@@ -52,6 +52,7 @@ def refused(*words, ranks=1):
         ("[grid]", "[sweep]\nexponents = 2\n[grid]", 12, "has only 1 exponent"),
         ("[grid]", "[sweep]\nfollow = K\n[grid]", 12, "cannot follow 'K': it is not an axis"),
         ("[grid]", "[sweep]\nfollow = x\n[grid]\nx = list(1)", 12, "it is an initial value"),
+        ("[grid]", "[sweep]\nfollow = K\n[grid]\nK = list(1, 3, 2)", 12, "must rise or fall"),
         ("[grid]", "[sweep]\ndirection = up\n[grid]", 12, "needs an axis to follow"),
         ("[equations]\nx = ", "[model]\nforcing_period = 1\n[equations]\nx = sin(t) + ", 2,
          "does not repeat"),

@@ -2,6 +2,8 @@
 
 import csv
 import io
+import signal
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -11,7 +13,7 @@ from matplotlib.image import imread
 from pytest import approx
 
 from driver import INPUTS, assert_same_bits, datasets, run, summary, trophic, write
-from faults import flip_value
+from faults import Launch, flip_value, wait_for
 
 DIVERGENT, UNDECIDED = -1, -2
 SLICE = {"y": "linspace(0.05, 0.5, 20)", "z": "linspace(0.02, 0.3, 20)"}
@@ -157,6 +159,47 @@ def test_a_forced_model():
         """, 500, x="linspace(-2, 2, 30)",
     )
     assert reached(labels, found, "x") == approx(np.repeat([-1, 1], 15), rel=1e-5)
+
+
+def test_forced_chaos_that_is_slow_beside_its_forcing_is_one_attractor():
+    _, found = basins(
+        "lorenz", 200, "--model.forcing_period=0.1",
+        "--equations.x=sigma*(y - x) + 0.01*sin(20*pi*t)",
+        x="linspace(1, 15, 5)", z="linspace(0, 20, 5)",
+    )
+    assert [(a["regime"], a["fraction"]) for a in found["attractors"]] == [("chaotic", 1)]
+
+
+def test_attractors_far_smaller_than_the_window_of_starts():
+    labels, found = basins("[equations]\nx = tanh(5*x) - x\n", 200, x="linspace(-1e7, 1e7, 40)")
+    assert list(np.sign(reached(labels, found, "x"))) == [-1] * 20 + [1] * 20
+
+
+def test_the_search_along_a_parameter_goes_on_where_it_was_stopped():
+    text = """
+        [model]
+        file = MODELS/lorenz.ini
+        [run]
+        analysis = basins
+        duration = 100
+        checkpoint_every = 0.05
+        [grid]
+        rho = linspace(28, 40, 40)
+        x = list(1, 2)
+        """
+    whole = run(text, output="whole.h5")
+
+    def has_attractors():
+        with h5py.File("result.h5") as file:
+            return "attractors" in file
+
+    with Launch("run", "input.ini", "-o", "result.h5") as launch:
+        wait_for(lambda: Path("result.h5").exists() and has_attractors())
+        launch.send_signal(signal.SIGUSR1)
+        launch.finish()
+    trophic("resume", "result.h5", ranks=3)
+    assert_same_bits(whole, datasets())
+    assert summary() == summary("whole.h5")
 
 
 def test_a_chaotic_transient_is_no_attractor():

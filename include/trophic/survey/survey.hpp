@@ -19,7 +19,6 @@ public:
     std::span<double> record(std::uint64_t point);
 
     std::deque<std::uint64_t> jobs;
-    bool more_to_come = false; ///< whether jobs may still be added
     std::vector<std::uint64_t> points;
     std::vector<double> records;
 

@@ -38,6 +38,7 @@ public:
             estimate.time = {clock.seconds() * slices, true};
             return estimate;
         }
+        catalogue.sorted_by = catalogue.entries.size();
         const double scouting = clock.seconds();
         Sorter sorter(question_, catalogue, pool);
         estimate.time =

@@ -30,12 +30,14 @@ void each_number(EntryType& entry, Visit visit) {
     }
 }
 
-/// The round and the number of entries; then for each its numbers, which variables survive, and
-/// the length of its sample.
+/// The catalogue's own four numbers; then each entry's, which variables survive, and the length of
+/// its sample.
 solve::Vector index_of(const Catalogue& catalogue) {
     solve::Vector index;
     const auto put = [&](auto value) { index.push_back(static_cast<double>(value)); };
     put(catalogue.round);
+    put(catalogue.sorted_by);
+    put(catalogue.scouted);
     put(catalogue.entries.size());
     for (const Entry& entry : catalogue.entries) {
         each_number(entry, put);
@@ -58,7 +60,7 @@ Catalogue decode(const solve::Vector& numbers, std::size_t n) {
     std::size_t next = 0;
     const auto take = [&]<class T>(T& value) { value = static_cast<T>(numbers.at(next++)); };
     const auto take_count = [&] { return static_cast<std::size_t>(numbers.at(next++)); };
-    Catalogue catalogue{take_count()};
+    Catalogue catalogue{take_count(), take_count(), take_count()};
     catalogue.entries.resize(take_count());
     for (Entry& entry : catalogue.entries) {
         attractor::Fate& fate = entry.attractor.fate;

@@ -30,6 +30,8 @@ struct Catalogue {
     static Catalogue unpack(std::string_view bytes, std::size_t variables);
 
     std::size_t round = 0;
+    std::size_t sorted_by = 0; ///< how many entries the round has; any others are for the next
+    std::size_t scouted = 0;   ///< how many slices have given theirs for the next round
     std::vector<Entry> entries;
 };
 

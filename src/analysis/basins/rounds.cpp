@@ -69,19 +69,23 @@ Outcome work_in_rounds(const Question& question, const Tables& tables, survey::S
     orbit::Pool pool(question.dynamics, n);
     Catalogue catalogue;
     session.world.together([&] { catalogue = Catalogue::read(session.file.reader(), n); });
+    const auto save = [&] {
+        store::Layout layout = session.layout;
+        std::ranges::move(catalogue.datasets(n), std::back_inserter(layout.datasets));
+        session.file.regrow(layout);
+    };
     for (;;) {
         if (catalogue.round > 0 &&
             sort_starts(question, tables, catalogue, pool, session) == Outcome::stopped)
             return Outcome::stopped;
-        std::optional<Catalogue> next = next_catalogue(question, tables, catalogue, pool, session);
-        if (!next)
+        if (scout_all(question, tables, catalogue, pool, session, save) == Outcome::stopped)
             return Outcome::stopped;
-        if (catalogue.round > 0 && next->entries.size() == catalogue.entries.size())
+        if (catalogue.round > 0 && catalogue.entries.size() == catalogue.sorted_by)
             break;
-        catalogue = std::move(*next);
-        store::Layout layout = session.layout;
-        std::ranges::move(catalogue.datasets(n), std::back_inserter(layout.datasets));
-        session.file.regrow(layout);
+        ++catalogue.round;
+        catalogue.sorted_by = catalogue.entries.size();
+        catalogue.scouted = 0;
+        save();
     }
 
     const Census census(question, tables, catalogue, session.file.reader(), &session.world);

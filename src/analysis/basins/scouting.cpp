@@ -19,6 +19,16 @@ std::uint64_t lot_of(std::uint64_t point) {
     return store::checksum_term(0, point);
 }
 
+/// Collective. Appends what the first `senders` ranks found, in their order.
+void gather(const cluster::World& world, std::size_t senders, const Catalogue& own,
+            std::size_t variables, std::vector<Entry>& entries) {
+    for (int sender = 0; sender < static_cast<int>(senders); ++sender) {
+        std::string bytes = sender == world.rank() ? own.pack() : "";
+        world.broadcast(bytes, sender);
+        std::ranges::move(Catalogue::unpack(bytes, variables).entries, std::back_inserter(entries));
+    }
+}
+
 } // namespace
 
 Scouts first_scouts(const Question& question) {
@@ -71,46 +81,50 @@ std::vector<Entry> scout(const Question& question, const Catalogue& catalogue, s
     return found;
 }
 
-std::optional<Catalogue> next_catalogue(const Question& question, const Tables& tables,
-                                        Catalogue catalogue, orbit::Pool& pool,
-                                        survey::Session& session) {
+cluster::Outcome scout_all(const Question& question, const Tables& tables, Catalogue& catalogue,
+                           orbit::Pool& pool, survey::Session& session,
+                           const std::function<void()>& save) {
+    using Cue = cluster::Pacer::Cue;
     const cluster::World& world = session.world;
-    const auto ranks = static_cast<std::size_t>(world.size());
     const auto rank = static_cast<std::size_t>(world.rank());
     const auto pause = [&] {
-        if (session.pacer.cue() == cluster::Pacer::Cue::stop)
+        if (session.pacer.cue() == Cue::stop)
             throw Interrupted();
     };
-    Catalogue own;
-    bool interrupted = false;
+    Scouts scouts;
     world.together([&] {
-        if (rank >= question.slices())
-            return;
-        const Scouts scouts = catalogue.round == 0
-                                  ? first_scouts(question)
-                                  : later_scouts(question, tables, session.file.reader());
-        try {
-            for (std::size_t slice = rank; slice < scouts.size(); slice += ranks)
-                std::ranges::move(scout(question, catalogue, slice, scouts[slice], pool, pause),
-                                  std::back_inserter(own.entries));
-        } catch (const Interrupted&) {
-            interrupted = true;
-        }
+        if (rank < question.slices())
+            scouts = catalogue.round == 0 ? first_scouts(question)
+                                          : later_scouts(question, tables, session.file.reader());
     });
-    if (world.any(interrupted))
-        return {};
 
-    const auto known = static_cast<std::ptrdiff_t>(catalogue.entries.size());
-    for (std::size_t sender = 0; sender < std::min(ranks, question.slices()); ++sender) {
-        std::string bytes = sender == rank ? own.pack() : "";
-        world.broadcast(bytes, static_cast<int>(sender));
-        std::ranges::move(Catalogue::unpack(bytes, question.variables.size()).entries,
-                          std::back_inserter(catalogue.entries));
+    for (std::size_t saved = catalogue.scouted; catalogue.scouted < question.slices();) {
+        const std::size_t wave =
+            std::min<std::size_t>(world.size(), question.slices() - catalogue.scouted);
+        Catalogue own;
+        bool interrupted = false;
+        world.together([&] {
+            try {
+                if (const std::size_t slice = catalogue.scouted + rank; rank < wave)
+                    own.entries = scout(question, catalogue, slice, scouts[slice], pool, pause);
+            } catch (const Interrupted&) {
+                interrupted = true;
+            }
+        });
+        if (!world.any(interrupted)) {
+            gather(world, wave, own, question.variables.size(), catalogue.entries);
+            catalogue.scouted += wave;
+        }
+        const Cue cue = session.pacer.agreed_cue(world);
+        if (cue == Cue::carry_on || catalogue.scouted == question.slices())
+            continue;
+        if (std::exchange(saved, catalogue.scouted) < catalogue.scouted)
+            save();
+        session.pacer.checkpointed();
+        if (cue == Cue::stop)
+            return cluster::Outcome::stopped;
     }
-    std::ranges::stable_sort(catalogue.entries.begin() + known, catalogue.entries.end(), {},
-                             &Entry::slice);
-    ++catalogue.round;
-    return catalogue;
+    return cluster::Outcome::complete;
 }
 
 } // namespace trophic::analysis::basins

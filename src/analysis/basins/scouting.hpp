@@ -18,10 +18,10 @@ std::vector<Entry> scout(const Question& question, const Catalogue& catalogue, s
                          std::span<const std::uint64_t> points, orbit::Pool& pool,
                          const std::function<void()>& pause);
 
-/// Collective. The catalogue of the next round, or nothing if the run is asked to stop meanwhile.
-/// The ranks share out the slices.
-std::optional<Catalogue> next_catalogue(const Question& question, const Tables& tables,
-                                        Catalogue catalogue, orbit::Pool& pool,
-                                        survey::Session& session);
+/// Collective. Adds the next round's entries to the catalogue, one slice on each rank at a time.
+/// Calls `save` for a checkpoint between slices.
+cluster::Outcome scout_all(const Question& question, const Tables& tables, Catalogue& catalogue,
+                           orbit::Pool& pool, survey::Session& session,
+                           const std::function<void()>& save);
 
 } // namespace trophic::analysis::basins

@@ -21,7 +21,7 @@ solve::Vector typical_sizes(const Question& question, std::size_t slice) {
 
 Chart::Chart(const Question& question, const Catalogue& catalogue, std::size_t slice)
     : atlas(typical_sizes(question, slice)) {
-    for (std::size_t k = 0; k < catalogue.entries.size(); ++k) {
+    for (std::size_t k = 0; k < catalogue.sorted_by; ++k) {
         if (catalogue.entries[k].slice != slice)
             continue;
         atlas.add(catalogue.entries[k].attractor);

@@ -42,6 +42,11 @@ std::optional<Following> read_following(const input::Input& input) {
                          fmt::format("cannot follow '{}': it is an initial value, and a followed "
                                      "point starts where the one before ended",
                                      name));
+    const std::vector<double>& values = input.grid().axes[axis].values;
+    if (!std::ranges::is_sorted(values) && !std::ranges::is_sorted(values, std::greater{}))
+        throw InputError(
+            follow->source,
+            fmt::format("cannot follow '{}': its values must rise or fall throughout", name));
     const std::string word = direction == nullptr ? "up" : direction->word;
     return Following{axis, word == "up" ? Direction::up
                                         : (word == "down" ? Direction::down : Direction::both)};
@@ -82,7 +87,7 @@ std::vector<input::Key> keys() {
          "or more."},
         {"sweep", "large", Type::positive, "",
          "The fall from a peak to the next trough that makes a swing large. By default, 90% of "
-         "the way from the peak to zero."},
+         "the peak's magnitude, or of the trough's if that is greater."},
         {"sweep", "follow", Type::text, "",
          "An axis along which each point starts where the one before ended."},
         {"sweep", "direction", Type::choice, "",
