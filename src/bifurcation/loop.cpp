@@ -1,6 +1,7 @@
 #include "loop.hpp"
 
 #include "gauss.hpp"
+#include "trophic/solve/contour.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -74,23 +75,9 @@ double Loop::phase_of(std::size_t node) const {
 
 /// Golden section search between the neighbours of a node.
 double Loop::summit(std::size_t a, double sense, std::size_t node) const {
-    constexpr double golden = 0.381966;
-    double near = phase_of(node - 1);
-    double far = phase_of(node + 1);
-    double best = phase_of(node);
-    double height = sense * at(best)[a];
-    for (int pass = 0; pass < 18; ++pass) {
-        if (std::abs(far - best) < std::abs(near - best))
-            std::swap(near, far);
-        const double probe = std::lerp(best, far, golden);
-        if (const double value = sense * at(probe)[a]; value > height) {
-            near = std::exchange(best, probe);
-            height = value;
-        } else {
-            far = probe;
-        }
-    }
-    return sense * height;
+    const auto height = [&](double phase) { return sense * at(phase)[a]; };
+    const double best = solve::peak_of(height, phase_of(node - 1), phase_of(node + 1), 20);
+    return sense * std::max(height(best), height(phase_of(node)));
 }
 
 Vector Loop::turns(std::size_t a, double sense) const {

@@ -1,6 +1,7 @@
 #include "trophic/orbit/orbit.hpp"
 
 #include "batch.hpp"
+#include "trophic/solve/contour.hpp"
 
 #include <algorithm>
 #include <cfloat>
@@ -224,15 +225,13 @@ double Orbit::crossing() {
     const Orbit& self = *this;
     if (self[slots.stiff] != 0) {
         // In logarithms the plane is not a polynomial, so halve the step.
-        double low = 0;
-        for (int halving = 1; halving <= 40; ++halving) {
-            const double share = low + std::ldexp(1.0, -halving);
+        const auto is_before = [&](double share) {
             double side = 0;
             for (std::size_t i = 0; i < slots.n; ++i)
                 side += self[slots.normal + i] * (interpolate(i, share) - self[slots.anchor + i]);
-            low = side < 0 ? share : low;
-        }
-        return low;
+            return side < 0;
+        };
+        return solve::last_true(is_before, 0, 1, 40);
     }
     Interpolant side;
     for (std::size_t i = 0; i < slots.n; ++i) {

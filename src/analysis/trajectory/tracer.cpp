@@ -1,6 +1,7 @@
 #include "tracer.hpp"
 
 #include "trophic/cluster/pacer.hpp"
+#include "trophic/solve/contour.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -209,12 +210,9 @@ void Tracer::take_crossings(Orbit& orbit) {
         const double before = std::exchange(height_, height(orbit, probe_time(k)));
         if (!(before < 0 && height_ >= 0))
             continue;
-        double below = probe_time(k - 1);
-        double above = probe_time(k);
-        for (int halving = 0; flow && halving < 50; ++halving) {
-            const double middle = std::midpoint(below, above);
-            (height(orbit, middle) < 0 ? below : above) = middle;
-        }
+        const double above =
+            solve::last_true([&](double time) { return !(height(orbit, time) < 0); }, probe_time(k),
+                             probe_time(k - 1), flow ? 50 : 0);
         locate(orbit, above);
         crossings.push_back(above);
         crossings.insert(crossings.end(), point_.begin(), point_.end());
