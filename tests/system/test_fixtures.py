@@ -2,6 +2,8 @@
 input in input/text, and none is chaotic, so any processor reaches the same answer."""
 
 import shutil
+from functools import reduce
+from operator import getitem
 
 import numpy as np
 import pytest
@@ -67,3 +69,23 @@ def test_a_file_of_format_1_opens_and_resumes(kind, status):
     done = trophic("resume", "result.h5")
     assert "complete" in done.stdout and "checksum" not in done.stderr
     CHECKS[kind](datasets())
+
+
+@pytest.mark.parametrize(
+    "kind, path, expected",
+    [
+        ("equilibria", ("equilibria", 1, "state"), {"x1": 0, "x2": 1}),
+        ("continuation", ("special_points", 0, "parameters"), {"m": 0}),
+        ("phase-plane", ("equilibria", 2, "state"), {"u": 2}),
+        ("slow-fast", ("singular_orbit", "time"), 3 - 2 * np.log(2)),
+        ("persistence", ("communities", 1, "state"), {"u1": 1, "u2": 0, "u3": 0}),
+        ("fit", ("sum_of_squares",), 753.716),
+    ],
+)
+def test_a_finished_analysis_of_format_1_opens(kind, path, expected):
+    shutil.copyfile(DATA / "format-1" / f"{kind}-complete.h5", "result.h5")
+    found = summary()
+    assert (found["analysis"], found["status"]) == (kind, "complete")
+    assert reduce(getitem, path, found) == pytest.approx(expected, rel=1e-6, abs=1e-9)
+    assert trophic("export", "result.h5").stdout.count("\n") > 1
+    assert "is complete" in trophic("resume", "result.h5").stdout

@@ -13,7 +13,13 @@ from faults import ALWAYS, LONG, PLANE, STUDIES, Launch, frozen
 
 RESULT = Path("disk/result.h5")
 FILLER = Path("disk/filler")
-EVERY_CASE = [(kind, ranks) for kind in STUDIES for ranks in (1, 2, 3, 4)]
+KINDS = ["sweep", "followed", "lattice", "trajectory"]
+EVERY_CASE = [(kind, ranks) for kind in KINDS for ranks in (1, 2, 3, 4)]
+# A run must last a second or so, or it could end before it is held.
+SLOWER = {
+    "sweep": ["--run.duration=10000", "--solver.tolerance=1e-13"],
+    "lattice": ["--run.duration=24000", "--lattice.snapshot_every=2000"],
+}
 
 
 @pytest.fixture(autouse=True)
@@ -80,8 +86,8 @@ def test_a_run_has_its_space_from_the_start():
 
 @pytest.mark.parametrize("kind, ranks", EVERY_CASE if LONG else [("sweep", 4), ("lattice", 2)])
 def test_a_write_that_fails_marks_nothing_wrong_as_done(kind, ranks):
-    whole = run(STUDIES[kind], output="whole.h5")
-    words = ["run", "input.ini", "-o", RESULT, ALWAYS]
+    whole = run(STUDIES[kind], *SLOWER.get(kind, []), output="whole.h5")
+    words = ["run", "input.ini", "-o", RESULT, ALWAYS, *SLOWER.get(kind, [])]
     with Launch(*words, ranks=ranks, result=RESULT) as launch:
         with frozen(launch.await_checkpoint().ranks()):
             release_unwritten_blocks(dict(lattice="h", trajectory="x_twin").get(kind, "lyapunov"))

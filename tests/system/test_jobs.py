@@ -52,8 +52,9 @@ def await_end(slurm, job):
 
 
 def test_jobs_that_meet_their_time_limit_requeue_and_end_with_the_same_result(slurm):
-    plane = write(PLANE, "plane.ini")
-    lattice = write(STUDIES["lattice"], "lattice.ini")
+    # Each must last some seconds, or it could end before it is held.
+    plane = write(PLANE.replace("24)", "200)").replace("25)", "150)"), "plane.ini")
+    lattice = write(STUDIES["lattice"].replace("6000", "100000"), "lattice.ini")
     for source in (plane, lattice):
         source.write_text(source.read_text().replace("[run]", OFTEN))
     wholes = {

@@ -54,6 +54,6 @@ def test_the_reference_is_current():
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_and_inputs_exist(page):
     text = page.read_text()
-    places = [page.parent / link for link in re.findall(r"\]\((?!http)([^)#]+)", text)]
+    places = [page.parent / link for link in re.findall(r"\]\((?!http)([^)# ]+)", text)]
     places += [ROOT / name for name in re.findall(r"(?<![\w/])inputs/[\w/-]+\.ini", text)]
     assert [place for place in places if not place.exists()] == []
