@@ -23,6 +23,10 @@ if(NOT HDF5_IS_PARALLEL)
   message(FATAL_ERROR "trophic needs an HDF5 built with MPI; set HDF5_ROOT to one")
 endif()
 find_package(LLVM REQUIRED CONFIG HINTS /usr/lib/llvm-14)
+# LLVM's own folder holds a link that belongs to Debian's -dev package. Reached through that, the
+# library is at random left out of the dependencies that dpkg-shlibdeps finds.
+get_target_property(llvm_link LLVM LOCATION)
+file(REAL_PATH "${llvm_link}" llvm_library)
 find_package(Boost REQUIRED COMPONENTS program_options)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
@@ -58,7 +62,7 @@ target_include_directories(trophic_core SYSTEM PRIVATE
 target_compile_definitions(trophic_core PRIVATE TROPHIC_VERSION="${PROJECT_VERSION}")
 target_link_libraries(trophic_core
   PUBLIC fmt::fmt nlohmann_json::nlohmann_json
-  PRIVATE MPI::MPI_CXX ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES} LLVM PkgConfig::PETSC
+  PRIVATE MPI::MPI_CXX ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES} "${llvm_library}" PkgConfig::PETSC
           PkgConfig::SLEEF Boost::program_options Eigen3::Eigen ${CMAKE_DL_LIBS})
 
 add_executable(trophic src/main.cpp)
