@@ -6,6 +6,7 @@ namespace trophic::attractor {
 namespace {
 
 constexpr double shortest_window = 48;
+constexpr double sparing_from = 8 * orbit::Mode::sprint_steps;
 constexpr double widest_radius = 1e-3;
 
 double closed_radius(const orbit::Orbit& orbit) {
@@ -37,6 +38,18 @@ bool Lookout::quiet() const {
     return true;
 }
 
+double Lookout::usual_length() const {
+    return std::max(shortest_window, std::floor(window_start_ / 4));
+}
+
+void Lookout::spare(bool sparing) {
+    sparing_ = sparing;
+    if (!sparing) {
+        window_end_ = window_start_ + usual_length();
+        wake_at_ = std::min(wake_at_, window_end_);
+    }
+}
+
 void Lookout::open_window(orbit::Orbit& orbit) {
     for (std::size_t i = 0; i < window_.size(); ++i) {
         scales_.weights[i] = 1 / (window_[i].span() + scales_.at_least(i, 0));
@@ -45,7 +58,8 @@ void Lookout::open_window(orbit::Orbit& orbit) {
     orbit.set_scale(scales_.history);
     anchor_.weigh(orbit);
     window_start_ = orbit.steps();
-    window_end_ = window_start_ + std::max(shortest_window, std::floor(window_start_ / 4));
+    window_end_ =
+        window_start_ + (sparing_ && window_start_ > sparing_from ? window_start_ : usual_length());
     radius_ = std::min(2 * radius_, widest_radius);
     best_berth_ = 0;
     rests_next_ = false;
@@ -74,8 +88,7 @@ void Lookout::wake(orbit::Orbit& orbit) {
     // If no berth is good, it looks round for a while and then takes one near the best.
     const double here = berth(orbit);
     const double length = window_end_ - window_start_;
-    const double watch =
-        sparing_ && length > 4 * orbit::Mode::sprint_steps ? std::ceil(length / 32) : length;
+    const double watch = length > usual_length() ? std::ceil(length / 128) : length;
     const double searched = (orbit.steps() - window_start_) / watch;
     best_berth_ = std::max(best_berth_, here);
     if (!(here >= 1e-4 || searched > 0.5 || (searched > 0.25 && here >= 0.1 * best_berth_))) {

@@ -41,9 +41,9 @@ public:
     /// At `wake_at`. If the window is over, its tallies must have been added.
     void wake(orbit::Orbit& orbit);
 
-    /// Fixed steps cost several times less when nothing is looked for. While `sparing`, the anchor
-    /// is therefore down only at the start of a long window, and the lookout then rests.
-    void spare(bool sparing) { sparing_ = sparing; }
+    /// Fixed steps cost several times less when nothing is looked for. While `sparing`, the windows
+    /// therefore double, the anchor is down only at the start of each, and the lookout then rests.
+    void spare(bool sparing);
     [[nodiscard]] bool rests() const { return rests_; }
 
     /// A return that is worth following up.
@@ -54,6 +54,7 @@ public:
     [[nodiscard]] bool seems_closed() const { return windows_since_closed_ <= 1; }
 
 private:
+    [[nodiscard]] double usual_length() const;
     void open_window(orbit::Orbit& orbit);
     [[nodiscard]] double berth(const orbit::Orbit& orbit) const;
 

@@ -40,6 +40,9 @@ llvm::Function* Emitter::begin_function(llvm::FunctionType* type, const std::str
     function->addFnAttr("prefer-vector-width", register_bits);
     function->addFnAttr("min-legal-vector-width", register_bits);
     function->addFnAttr(llvm::Attribute::NoUnwind);
+    // Only with a frame pointer does LLVM align the stack for the vectors that it spills. Each
+    // would otherwise straddle two cache lines.
+    function->addFnAttr("frame-pointer", "all");
     builder.SetInsertPoint(llvm::BasicBlock::Create(module.getContext(), "", function));
     return function;
 }
@@ -50,8 +53,12 @@ llvm::BasicBlock* Emitter::new_block() {
 
 void Emitter::break_long_block() {
     constexpr unsigned longest = 600;
-    if (!llvm::hasNItemsOrMore(*builder.GetInsertBlock(), longest))
-        return;
+    if (llvm::hasNItemsOrMore(*builder.GetInsertBlock(), longest))
+        barrier();
+}
+
+void barrier() {
+    llvm::IRBuilder<>& builder = Emitter::current().builder;
     // Empty assembly hides from LLVM that the branch is never taken, so it cannot join the blocks.
     const auto hidden_one = [&] {
         llvm::Type* word = builder.getInt64Ty();
@@ -89,6 +96,8 @@ Index repeat_until(const std::function<Flag(Index)>& body) {
 }
 
 void when(Flag condition, const std::function<void()>& body) {
+    if (const auto* known = llvm::dyn_cast<llvm::ConstantInt>(condition.ir))
+        return known->isOne() ? body() : void();
     Emitter& emitter = Emitter::current();
     llvm::BasicBlock* taken = emitter.new_block();
     llvm::BasicBlock* after = emitter.new_block();
@@ -107,6 +116,12 @@ void for_range(Index first, Index last, const std::function<void(Index)>& body, 
             return last - 1 < position + stride;
         });
     });
+}
+
+void write_out(Index first, Index last, const std::function<void(Index)>& body) {
+    const auto value = [](Index i) { return llvm::cast<llvm::ConstantInt>(i.ir)->getSExtValue(); };
+    for (std::int64_t i = value(first); i < value(last); ++i)
+        body(i);
 }
 
 Procedure procedure(std::size_t arity, bool shared, const Procedure& body) {

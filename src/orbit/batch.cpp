@@ -23,15 +23,13 @@ Batch::Batch(const Dynamics& dynamics, const Slots& slots, Mode mode, bool stiff
       interpolator_(sibling != nullptr && sibling->lanes_ == lanes_
                         ? sibling->interpolator_
                         : std::make_shared<std::optional<codegen::Routine>>()) {
-    const std::size_t vectors = mode.tangents.value_or(0);
     const std::size_t stages =
         dynamics.is_flow() ? tableau_of(dynamics.stepping().method).stages : 1;
     const std::size_t entries = dynamics.jacobian().size();
-    const std::size_t step_cost =
-        stages * (entries + slots.n) * (vectors + 1) * (mode.sprint ? Mode::sprint_steps / 8 : 1);
-    const std::size_t controlled = std::min(vectors, slots.n - 1);
-    counts_ = {static_cast<std::int64_t>(std::clamp<std::size_t>(20000 / step_cost, 1, 256)),
-               static_cast<std::int64_t>(vectors), static_cast<std::int64_t>(controlled)};
+    // Some tens of microseconds' worth.
+    const std::size_t cost = stages * (entries + slots.n) * (mode.tangents.value_or(0) + 1) *
+                             (mode.sprint ? Mode::sprint_steps / 8 : 1);
+    most_tries_ = stiff ? 1 : std::clamp<std::size_t>(20000 / cost, 1, 256);
 
     constexpr std::size_t cache_line = 64;
     const std::size_t workspace_rows =
@@ -45,7 +43,7 @@ Batch::Batch(const Dynamics& dynamics, const Slots& slots, Mode mode, bool stiff
     if (cluster::profiling())
         profile_.emplace(mode, stiff, lanes_);
     if (stiff) {
-        radau_.emplace(dynamics, mode.tangents, controlled);
+        radau_.emplace(dynamics, mode.tangents, controlled_vectors(mode, slots.n));
         kernel_ = compile([](Kernel& kernel) { return kernel.conclude_stiff_step(); });
     } else {
         kernel_ = compile([](Kernel& kernel) { return kernel.advance(); });
@@ -53,15 +51,14 @@ Batch::Batch(const Dynamics& dynamics, const Slots& slots, Mode mode, bool stiff
 }
 
 codegen::Routine Batch::compile(Index (*write)(Kernel&)) const {
-    return {{lanes_, Kernel::array_count, Kernel::count_count},
-            [&](const codegen::Arguments& given) {
+    return {{lanes_, Kernel::array_count, 0}, [&](const codegen::Arguments& given) {
                 Kernel kernel(dynamics_, slots_, mode_, given);
                 return write(kernel);
             }};
 }
 
-std::int64_t Batch::call(const codegen::Routine& routine) {
-    return routine(std::array{rows_, workspace_}, counts_);
+std::uint64_t Batch::call(const codegen::Routine& routine) {
+    return static_cast<std::uint64_t>(routine(std::array{rows_, workspace_}));
 }
 
 void Batch::board(std::unique_ptr<Pilot> pilot, const Orbit& orbit) {
@@ -89,21 +86,22 @@ void Batch::vacate(std::size_t lane) {
 }
 
 std::uint64_t Batch::step() {
-    if (!profile_)
-        return run_kernel();
-    profile_->enter_kernel();
-    const std::uint64_t calls = run_kernel();
-    profile_->leave_kernel(radau_ ? 1 : rows_[slots_.tries * lanes_], occupied_);
+    if (profile_)
+        profile_->enter_kernel();
+    interpolated_ = radau_.has_value();
+    std::uint64_t calls = 0;
+    std::size_t tries = 0;
+    for (; calls == 0 && tries < most_tries_; ++tries)
+        calls = radau_ ? try_stiff_step() : call(*kernel_);
+    if (profile_)
+        profile_->leave_kernel(static_cast<double>(tries), occupied_);
     return calls;
 }
 
-std::uint64_t Batch::run_kernel() {
-    interpolated_ = radau_.has_value();
-    if (!radau_)
-        return static_cast<std::uint64_t>(call(*kernel_));
+std::uint64_t Batch::try_stiff_step() {
     Orbit only = orbit(0);
     switch (radau_->try_step(only, workspace_)) {
-    case Radau::Verdict::accepted: return static_cast<std::uint64_t>(call(*kernel_));
+    case Radau::Verdict::accepted: return call(*kernel_);
     case Radau::Verdict::collapsed: return 1;
     case Radau::Verdict::rejected: break;
     }

@@ -39,15 +39,15 @@ public:
     void prepare_interpolants();
 
 private:
-    std::uint64_t run_kernel();
-    std::int64_t call(const codegen::Routine& routine);
+    std::uint64_t try_stiff_step();
+    std::uint64_t call(const codegen::Routine& routine);
     [[nodiscard]] codegen::Routine compile(Index (*write)(Kernel&)) const;
 
     const Dynamics& dynamics_;
     const Slots& slots_;
     Mode mode_;
     std::size_t lanes_;
-    std::array<std::int64_t, Kernel::count_count> counts_{};
+    std::size_t most_tries_;
     std::vector<double> memory_;
     double* rows_;
     double* workspace_;

@@ -1,8 +1,6 @@
 #include "kernel.hpp"
 #include "pace.hpp"
 
-#include <cfloat>
-
 namespace trophic::orbit {
 
 void Kernel::update(Index slot, Mask where, Lanes value) const {
@@ -49,46 +47,6 @@ Mask Kernel::returns(const Trial& trial) const {
     const Lanes miss = length_squared([&](Index i) { return before(i) + share * chord(i); });
     return (side_before < Lanes(0)) & (side_after >= Lanes(0)) &
            (miss <= 2 * radius_squared + 0.2 * length_squared(chord));
-}
-
-/// Makes the trial's vectors orthonormal by Gram-Schmidt, and multiplies its triangle into the
-/// stretch. Gives the lanes whose stretch must be handed over.
-Mask Kernel::renew_frame(Mask accepted) const {
-    const auto vector = [&](Index j) { return workspace_.skip_rows(trial_.frame + j * n_); };
-    const auto stretch = [&](Index i, Index j) { return slots_.stretch + j * slots_.tangents + i; };
-    const Memory extreme = codegen::scratch(1);
-    extreme.store(0, 1);
-    // Row by row: row i of the new stretch needs only the old rows from i on.
-    codegen::for_range(0, vectors_, [&](Index i) {
-        const Memory unit = vector(i);
-        const Lanes length =
-            sqrt(sum_over_variables([&](Index k) { return unit.load(k) * unit.load(k); }));
-        const Lanes inverse = 1 / max(length, DBL_MIN);
-        each_variable([&](Index k) {
-            unit.store(k, unit.load(k) * inverse);
-            update(slots_.frame + i * n_ + k, accepted, unit.load(k));
-        });
-        const Lanes factor = select(accepted, length, 1);
-        codegen::for_range(i, mode_.triangle ? vectors_ : i + 1, [&](Index column) {
-            batch_.store(stretch(i, column), factor * get(stretch(i, column)));
-        });
-        codegen::for_range(i + 1, vectors_, [&](Index j) {
-            const Memory other = vector(j);
-            const Lanes overlap =
-                sum_over_variables([&](Index k) { return unit.load(k) * other.load(k); });
-            each_variable([&](Index k) { other.store(k, other.load(k) - overlap * unit.load(k)); });
-            if (mode_.triangle)
-                codegen::for_range(j, vectors_, [&](Index column) {
-                    update(stretch(i, column), accepted,
-                           get(stretch(i, column)) + overlap * get(stretch(j, column)));
-                });
-        });
-        const Lanes diagonal = get(stretch(i, i));
-        const Mask beyond =
-            (diagonal > Orbit::stretch_bound) | (diagonal < 1 / Orbit::stretch_bound);
-        extreme.store(0, select(beyond, 0, extreme.load()));
-    });
-    return extreme.load() == Lanes(0);
 }
 
 /// Keeps the trial in the lanes that accept it, and gives those that need their pilots.
@@ -142,6 +100,7 @@ Index Kernel::conclude_stiff_step() {
     const Lanes step = get(slots_.last_step);
     const Lanes until = get(slots_.until);
     const Lanes end = select(step == until - time, until, time + step);
+    frame_ = workspace_.skip_rows(trial_.frame);
     return bits(conclude({step, end, !codegen::no_lanes(), workspace_}));
 }
 

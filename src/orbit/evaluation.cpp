@@ -14,16 +14,19 @@ const Tableau& tableau_of(Method method) {
 Kernel::Kernel(const Dynamics& dynamics, const Slots& slots, Mode mode,
                const codegen::Arguments& given)
     : dynamics_(dynamics), method_(tableau_of(dynamics.stepping().method)), slots_(slots),
-      trial_(slots), n_(slots.n), mode_(mode), large_(is_large(dynamics)), batch_(given.arrays[0]),
-      workspace_(given.arrays[1]), most_steps_(given.counts[0]), vectors_(given.counts[1]),
-      controlled_(given.counts[2]) {}
+      trial_(slots), n_(slots.n), mode_(mode), large_(is_large(dynamics)),
+      vectors_(mode.tangents.value_or(0)), abreast_(!large_ && vectors_ * n_ <= 16),
+      batch_(given.arrays[0]), workspace_(given.arrays[1]),
+      jacobians_(abreast_ ? codegen::scratch(method_.stages * dynamics.jacobian().size())
+                          : workspace_.skip_rows(trial_.jacobian)),
+      frame_(abreast_ ? codegen::scratch(vectors_ * n_) : workspace_.skip_rows(trial_.frame)),
+      vector_rates_(codegen::scratch((abreast_ ? vectors_ : 1) * method_.stages * n_)) {}
 
 void Kernel::each_variable(const std::function<void(Index)>& body) const {
     if (large_)
         codegen::for_range(0, n_, body);
     else
-        for (std::size_t i = 0; i < n_; ++i)
-            body(i);
+        codegen::write_out(0, n_, body);
 }
 
 Lanes Kernel::sum_over_variables(const std::function<Lanes(Index)>& term) const {
@@ -49,7 +52,7 @@ Mask Kernel::any_variable(const std::function<Mask(Index)>& test) const {
 }
 
 Memory Kernel::jacobian_at(std::size_t stage) const {
-    return workspace_.skip_rows(trial_.jacobian + stage * dynamics_.jacobian().size());
+    return jacobians_.skip_rows(stage * dynamics_.jacobian().size());
 }
 
 void Kernel::evaluate(Memory state, Lanes time, Memory values, std::optional<Memory> jacobian) {

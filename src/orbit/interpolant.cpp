@@ -11,7 +11,9 @@ std::array<double, 3> jet(const Interpolant& p, double s) {
     double value = 0;
     double slope = 0;
     double curvature = 0;
-    for (std::size_t k = p.c.size(); k-- > 0;) {
+#pragma GCC unroll 7
+    for (std::size_t back = 1; back <= std::tuple_size_v<decltype(p.c)>; ++back) {
+        const std::size_t k = p.c.size() - back;
         const double factor = k % 2 == 0 ? s : 1 - s;
         const double sign = k % 2 == 0 ? 1 : -1;
         value += p.c[k];

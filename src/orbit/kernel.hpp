@@ -22,6 +22,11 @@ constexpr double tangent_leniency = 100;
 /// Whether the model is so large that its kernels are built of loops and calls, not unrolled.
 bool is_large(const Dynamics& dynamics);
 
+/// How many of the tangent vectors are under error control; see `Mode::tangents`.
+inline std::size_t controlled_vectors(Mode mode, std::size_t variables) {
+    return std::min(mode.tangents.value_or(0), variables - 1);
+}
+
 /// The tableau of an explicit method; for the stiff one, that of `automatic`.
 const Tableau& tableau_of(Method method);
 
@@ -41,15 +46,14 @@ struct TrialRows {
 /// The parts of a kernel that is being written, and what they share.
 class Kernel {
 public:
-    /// The arguments are the batch's slots and workspace; then the most steps to take, the number
-    /// of tangent vectors, and how many of those are under error control.
+    /// The arguments are the batch's slots and workspace.
     static constexpr std::size_t array_count = 2;
-    static constexpr std::size_t count_count = 3;
 
     Kernel(const Dynamics& dynamics, const Slots& slots, Mode mode,
            const codegen::Arguments& given);
 
-    /// Steps until a lane needs its pilot, and gives those lanes as bits.
+    /// Tries one step, and gives the lanes that need their pilots, as bits. The caller loops: out
+    /// of a loop here, LLVM would hoist the method's eighty weights, only to spill them.
     Index advance();
     /// Does the same for one step that the stiff method has left in the workspace.
     Index conclude_stiff_step();
@@ -76,14 +80,20 @@ private:
     Trial try_map_step();
     Trial try_flow_step();
     Trial sprint();
-    Lanes carry_frame(Lanes step);
+    void take_stage(Memory point, Memory start, Memory rates, std::size_t stage, Lanes step) const;
     Lanes error_of(Memory rates, Lanes step, const std::function<Lanes(Index)>& allowed) const;
+
+    // tangents.cpp
+    void each_vector(Index first, Index last, const std::function<void(Index)>& body) const;
+    [[nodiscard]] Memory rates_of_vector(Index j) const;
+    void carry_to_stage(Index j, std::size_t stage, Lanes step);
+    Lanes carry_frame(Lanes step);
+    Mask renew_frame(Mask accepted) const;
 
     // conclude.cpp
     Mask conclude(const Trial& trial);
     Mask turns(const Trial& trial) const;
     Mask returns(const Trial& trial) const;
-    Mask renew_frame(Mask accepted) const;
     void update(Index slot, Mask where, Lanes value) const;
 
     [[nodiscard]] Lanes get(Index slot) const { return batch_.load(slot); }
@@ -96,11 +106,15 @@ private:
     std::size_t n_;
     Mode mode_;
     bool large_;
+    std::size_t vectors_;
+    /// Whether the tangent vectors are few enough to go through each stage beside the state. That
+    /// keeps the Jacobian in registers, and gives the processor more sums to work on at once.
+    bool abreast_;
     Memory batch_;
     Memory workspace_;
-    Index most_steps_;
-    Index vectors_;
-    Index controlled_;
+    Memory jacobians_;    ///< the entries at each stage
+    Memory frame_;        ///< the tangent vectors at the end of the step, not yet orthonormal
+    Memory vector_rates_; ///< at each stage: of every tangent vector if abreast, or else of one
     std::array<codegen::Procedure, 2> evaluators_; ///< without and with the Jacobian
     codegen::Procedure multiplier_;
 };

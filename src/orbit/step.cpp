@@ -5,35 +5,24 @@
 namespace trophic::orbit {
 namespace {
 
-/// The sum of `weights[s]` times `term(s)`.
-Lanes weighted(const Tableau::Weights& weights, const std::function<Lanes(std::size_t)>& term) {
+/// The sum of `weights[s]` times the rate of variable `i` at stage `s`. A stage has `n` rows.
+Lanes combine(const Tableau::Weights& weights, Memory rates, std::size_t n, Index i) {
     std::optional<Lanes> sum;
     for (std::size_t s = 0; s < weights.size(); ++s) {
         if (weights[s] == 0)
             continue;
-        const Lanes product = weights[s] == 1 ? term(s) : weights[s] * term(s);
+        const Lanes rate = rates.load(s * n + i);
+        const Lanes product = weights[s] == 1 ? rate : weights[s] * rate;
         sum = sum ? *sum + product : product;
     }
     return sum.value_or(0);
 }
 
-/// The same for variable `i` of `rates`, which holds `n` rows for each stage.
-Lanes combine(const Tableau::Weights& weights, Memory rates, std::size_t n, Index i) {
-    return weighted(weights, [&](std::size_t s) { return rates.load(s * n + i); });
-}
-
 } // namespace
 
 Index Kernel::advance() {
-    const Memory calls = codegen::scratch(1);
-    const Index tries = codegen::repeat_until([&](Index done) {
-        const Mask calling = conclude(
-            mode_.sprint ? sprint() : (dynamics_.is_flow() ? try_flow_step() : try_map_step()));
-        calls.store(0, select(calling, 1, 0));
-        return any(calling) | (most_steps_ < done + 2);
-    });
-    batch_.store(slots_.tries, codegen::spread(tries));
-    return bits(calls.load() != Lanes(0));
+    return bits(conclude(mode_.sprint ? sprint()
+                                      : (dynamics_.is_flow() ? try_flow_step() : try_map_step())));
 }
 
 Kernel::Trial Kernel::try_map_step() {
@@ -42,39 +31,40 @@ Kernel::Trial Kernel::try_map_step() {
     evaluate(batch_.skip_rows(slots_.state), time, next,
              mode_.tangents ? std::optional(jacobian_at(0)) : std::nullopt);
     each_variable([&](Index i) { next.store(trial_.integral + i, next.load(i)); });
-    if (mode_.tangents)
-        codegen::for_range(0, vectors_, [&](Index j) {
-            apply_jacobian(jacobian_at(0), batch_.skip_rows(slots_.frame + j * n_),
-                           workspace_.skip_rows(trial_.frame + j * n_));
-        });
+    each_vector(0, vectors_, [&](Index j) {
+        apply_jacobian(jacobian_at(0), batch_.skip_rows(slots_.frame + j * n_),
+                       frame_.skip_rows(j * n_));
+    });
     return {1, time + 1, time < get(slots_.until), next};
 }
 
 Kernel::Trial Kernel::sprint() {
     const Lanes time = get(slots_.time);
-    const Lanes step = get(slots_.step);
+    const double step = dynamics_.stepping().step;
     const Memory next = codegen::scratch(trial_.frame);
     const Memory rates = codegen::scratch(method_.stages * n_);
     const Memory stage = codegen::scratch(n_);
-    // The step goes into the weights, where it is multiplied once for all steps.
-    const auto advance_into = [&](Memory target, const Tableau::Weights& weights) {
-        each_variable([&](Index i) {
-            Lanes sum = next.load(i);
-            for (std::size_t s = 0; s < weights.size(); ++s)
-                if (weights[s] != 0)
-                    sum = sum + (weights[s] * step) * rates.load(s * n_ + i);
-            target.store(i, sum);
-        });
+    const Memory start = codegen::scratch(n_);
+    const auto add_rates = [&](Memory point, double weight, std::size_t s) {
+        if (weight != 0)
+            each_variable([&](Index i) {
+                point.store(i, point.load(i) + weight * step * rates.load(s * n_ + i));
+            });
     };
     each_variable([&](Index i) { next.store(i, get(slots_.state + i)); });
     codegen::for_range(0, Mode::sprint_steps, [&](Index taken) {
         const Lanes now = time + codegen::spread(taken) * step;
-        evaluate(next, now, rates);
-        for (std::size_t s = 1; s < method_.stages; ++s) {
-            advance_into(stage, method_.a[s]);
+        each_variable([&](Index i) { start.store(i, next.load(i)); });
+        for (std::size_t s = 0; s < method_.stages; ++s) {
+            each_variable([&](Index i) { stage.store(i, start.load(i)); });
+            for (std::size_t earlier = 0; earlier < s; ++earlier)
+                add_rates(stage, method_.a[s][earlier], earlier);
+            // Stages that LLVM mingles need more registers than there are.
+            codegen::barrier();
             evaluate(stage, now + method_.c[s] * step, rates.skip_rows(s * n_));
+            // At once, so that the rates need not be kept.
+            add_rates(next, method_.b()[s], s);
         }
-        advance_into(next, method_.b());
     });
     const Lanes end = time + Mode::sprint_steps * step;
     evaluate(next, end, next.skip_rows(trial_.rate));
@@ -94,34 +84,13 @@ Lanes Kernel::error_of(Memory rates, Lanes step, const std::function<Lanes(Index
     return fifth * (fifth / (fifth + 0.01 * norm_squared(method_.error3) + DBL_MIN));
 }
 
-/// Takes each tangent vector through the stages' Jacobians, and gives the square of their error.
-Lanes Kernel::carry_frame(Lanes step) {
-    const Memory worst = codegen::scratch(1);
-    worst.store(0, 0);
-    const Lanes allowed = tangent_leniency * get(slots_.tolerance);
-    codegen::for_range(0, vectors_, [&](Index j) {
-        const Memory start = batch_.skip_rows(slots_.frame + j * n_);
-        const Memory rates = codegen::scratch(method_.stages * n_);
-        const Memory stage = codegen::scratch(n_);
-        const auto advance_into = [&](Memory target, std::size_t s) {
-            each_variable([&](Index i) {
-                target.store(i, start.load(i) + step * combine(method_.a[s], rates, n_, i));
-            });
-        };
-        apply_jacobian(jacobian_at(0), start, rates);
-        for (std::size_t s = 1; s < method_.stages; ++s) {
-            advance_into(stage, s);
-            apply_jacobian(jacobian_at(s), stage, rates.skip_rows(s * n_));
-        }
-        advance_into(workspace_.skip_rows(trial_.frame + j * n_), method_.stages);
-        // `max` passes over NaN: a derivative that does not exist spoils the exponents alone.
-        if (method_.adaptive())
-            when(j < controlled_, [&] {
-                worst.store(
-                    0, max(error_of(rates, step, [&](Index) { return allowed; }), worst.load()));
-            });
+/// Writes the point of a stage, from the `rates` at those before. The last is the step's end.
+void Kernel::take_stage(Memory point, Memory start, Memory rates, std::size_t stage,
+                        Lanes step) const {
+    each_variable([&](Index i) {
+        point.store(i, stage == 0 ? start.load(i)
+                                  : start.load(i) + step * combine(method_.a[stage], rates, n_, i));
     });
-    return worst.load();
 }
 
 Kernel::Trial Kernel::try_flow_step() {
@@ -140,30 +109,37 @@ Kernel::Trial Kernel::try_flow_step() {
     const auto jacobian = [&](std::size_t s) {
         return mode_.tangents ? std::optional(jacobian_at(s)) : std::nullopt;
     };
+    const Memory integrals = next.skip_rows(trial_.integral);
+    const auto accumulate = [&](double weight, Memory point, std::size_t s) {
+        if (mode_.watch)
+            each_variable(
+                [&](Index i) { integrals.store(i, integrals.load(i) + weight * point.load(i)); });
+        if (mode_.tangents)
+            next.store(trial_.trace, next.load(trial_.trace) + weight * trace_of(jacobian_at(s)));
+    };
+    const auto carry_abreast = [&](std::size_t s) {
+        for (std::size_t j = 0; j < vectors_ && abreast_; ++j)
+            carry_to_stage(j, s, step);
+    };
     if (mode_.tangents)
         evaluate(start, time, stage, jacobian(0));
+    carry_abreast(0);
     each_variable([&](Index i) {
         rates.store(i, get(slots_.rate + i));
-        next.store(trial_.integral + i, method_.b()[0] * start.load(i));
+        integrals.store(i, method_.b()[0] * start.load(i));
     });
+    next.store(trial_.trace, mode_.tangents ? method_.b()[0] * trace_of(jacobian_at(0)) : 0);
     for (std::size_t s = 1; s < method_.stages; ++s) {
-        each_variable([&](Index i) {
-            stage.store(i, start.load(i) + step * combine(method_.a[s], rates, n_, i));
-            if (mode_.watch && method_.b()[s] != 0)
-                next.store(trial_.integral + i,
-                           next.load(trial_.integral + i) + method_.b()[s] * stage.load(i));
-        });
+        take_stage(stage, start, rates, s, step);
         evaluate(stage, time + method_.c[s] * step, rates.skip_rows(s * n_), jacobian(s));
+        if (const double weight = method_.b()[s]; weight != 0)
+            accumulate(weight, stage, s);
+        carry_abreast(s);
     }
-    each_variable([&](Index i) {
-        next.store(i, start.load(i) + step * combine(method_.b(), rates, n_, i));
-        next.store(trial_.integral + i, step * next.load(trial_.integral + i));
-    });
+    take_stage(next, start, rates, method_.stages, step);
+    each_variable([&](Index i) { integrals.store(i, step * integrals.load(i)); });
+    next.store(trial_.trace, step * next.load(trial_.trace));
     evaluate(next, end, next.skip_rows(trial_.rate));
-    if (mode_.tangents)
-        next.store(trial_.trace, step * weighted(method_.b(), [&](std::size_t s) {
-                                     return trace_of(jacobian_at(s));
-                                 }));
 
     const Mask active = time < until;
     if (!method_.adaptive()) {
@@ -208,9 +184,7 @@ void Kernel::interpolate() {
         rates.store(last * n_ + i, get(slots_.rate + i));
     });
     for (std::size_t s = last + 1; s < method_.a.size(); ++s) {
-        each_variable([&](Index i) {
-            stage.store(i, get(slots_.previous + i) + step * combine(method_.a[s], rates, n_, i));
-        });
+        take_stage(stage, batch_.skip_rows(slots_.previous), rates, s, step);
         evaluate(stage, get(slots_.previous_time) + method_.c[s] * step, rates.skip_rows(s * n_));
     }
     each_variable([&](Index i) {

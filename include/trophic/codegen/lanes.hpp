@@ -110,9 +110,14 @@ Memory scratch(std::size_t rows);
 
 /// Runs `body` for first, first + stride, ... below `last`: a loop in the compiled code.
 void for_range(Index first, Index last, const std::function<void(Index)>& body, Index stride = 1);
+/// The same between constants, with `body` repeated in place.
+void write_out(Index first, Index last, const std::function<void(Index)>& body);
 /// Runs `body` for 0, 1, ... until it returns true, and gives the number of runs.
 Index repeat_until(const std::function<Flag(Index)>& body);
 void when(Flag condition, const std::function<void()>& body);
+
+/// Keeps the code before it from being mingled with the code after it.
+void barrier();
 
 /// Code that works on `arity` arrays. Each use repeats `body` in place; but if `shared`, it is
 /// compiled once and called, which keeps a large model's code and compile time in bounds.

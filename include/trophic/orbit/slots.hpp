@@ -68,7 +68,6 @@ public:
     /// The slots so far are the orbit. The rest tell of its last step only.
     std::size_t lasting = take(0);
 
-    std::size_t tries = take(1); ///< steps of the last call of the kernel
     std::size_t turned = take(1);
     std::size_t returned = take(1);
     std::size_t previous_time = take(1);
