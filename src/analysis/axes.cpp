@@ -1,6 +1,5 @@
 #include "trophic/analysis/axes.hpp"
 
-#include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace trophic::analysis {
@@ -47,45 +46,6 @@ Json Axes::summary() const {
                         {"initial", sets_initial_value(axis)}});
     }
     return list;
-}
-
-void Runs::add(std::uint64_t point) {
-    if (runs.empty() || runs.back().first + runs.back().second != point)
-        runs.emplace_back(point, 0);
-    ++runs.back().second;
-}
-
-std::uint64_t Runs::size() const {
-    std::uint64_t points = 0;
-    for (const auto& [first, count] : runs)
-        points += count;
-    return points;
-}
-
-Runs pending_points(const store::RecordTable& table, const store::Reader& file) {
-    using State = store::RecordTable::State;
-    Runs pending;
-    table.scan(file, [&](std::uint64_t point, State state, std::span<const double>) {
-        if (state != State::done)
-            pending.add(point);
-    });
-    return pending;
-}
-
-void require_no_fields(const input::Input& input) {
-    for (const model::Field& field : input.model().fields)
-        throw model::InputError(
-            field.source, fmt::format("'{}' has a meaning only on a lattice", field.source.text));
-    for (const input::Axis& axis : input.grid().axes)
-        if (!axis.symbol)
-            throw model::InputError(axis.source, "the axis 'seed' has a meaning only on a lattice");
-}
-
-Json keyed(std::span<const std::string> names, std::span<const double> values) {
-    Json object = Json::object();
-    for (std::size_t i = 0; i < names.size(); ++i)
-        object[names[i]] = values[i];
-    return object;
 }
 
 } // namespace trophic::analysis

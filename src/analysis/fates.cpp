@@ -1,17 +1,11 @@
 #include "trophic/analysis/fates.hpp"
 
+#include "trophic/analysis/summary.hpp"
+
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace trophic::analysis {
-namespace {
-
-/// A number of a summary, in which NaN may have become null.
-double number_in(const Json& value) {
-    return value.is_number() ? value.get<double>() : NAN;
-}
-
-} // namespace
 
 Json summarise_fate(const attractor::Fate& fate, std::span<const std::string> variables) {
     Json summary{
@@ -42,10 +36,10 @@ std::string describe_regime(const Json& fate) {
         text += fmt::format(" ({})", stability);
     if (fate.at("period") != 0)
         text += fmt::format(", period {}", fate.at("period").get<int>());
-    const double time = number_in(fate.at("cycle_time"));
+    const double time = real_of(fate.at("cycle_time"));
     if (std::isfinite(time) && time != fate.at("period"))
         text += fmt::format(", cycle time {:.6g}", time);
-    if (const double dimension = number_in(fate.at("dimension"));
+    if (const double dimension = real_of(fate.at("dimension"));
         fate.at("regime") == "chaotic" && std::isfinite(dimension))
         text += fmt::format(", dimension {:.3f}", dimension);
     if (fate.at("swing") != "none")
@@ -56,18 +50,18 @@ std::string describe_regime(const Json& fate) {
 std::string describe_measures(const Json& fate) {
     std::vector<std::string> exponents;
     for (std::size_t j = 0; j < fate.at("lyapunov").size(); ++j) {
-        exponents.push_back(fmt::format("{:.5g}", number_in(fate.at("lyapunov")[j])));
-        if (const double error = number_in(fate.at("lyapunov_error")[j]); error > 0)
+        exponents.push_back(fmt::format("{:.5g}", real_of(fate.at("lyapunov")[j])));
+        if (const double error = real_of(fate.at("lyapunov_error")[j]); error > 0)
             exponents.back() += fmt::format(" +- {:.2g}", error);
     }
     std::string text =
         exponents.empty() ? "" : fmt::format("    exponents {}\n", fmt::join(exponents, ", "));
     for (const auto& [name, least] : fate.at("minimum").items()) {
-        const double low = number_in(least);
-        const double high = number_in(fate.at("maximum").at(name));
+        const double low = real_of(least);
+        const double high = real_of(fate.at("maximum").at(name));
         text += low == high ? fmt::format("    {} = {:.6g}", name, low)
                             : fmt::format("    {} from {:.6g} to {:.6g}, mean {:.6g}", name, low,
-                                          high, number_in(fate.at("mean").at(name)));
+                                          high, real_of(fate.at("mean").at(name)));
         text += fate.at("survives").at(name) || low == high ? "\n" : ", dying out\n";
     }
     return text;

@@ -1,8 +1,5 @@
 #include "trophic/analysis/formulas.hpp"
 
-#include "trophic/analysis/axes.hpp"
-#include "trophic/analysis/resting.hpp"
-#include "trophic/analysis/stepping.hpp"
 #include "trophic/model/parser.hpp"
 
 #include <fmt/format.h>
@@ -44,32 +41,6 @@ std::vector<std::size_t> read_variables(input::Input& input, const model::Source
             throw model::InputError(name, fmt::format("'{}' is listed twice", name.text));
     }
     return list;
-}
-
-orbit::Stepping read_fine_stepping(const input::Input& input, double tolerance) {
-    orbit::Stepping stepping = read_stepping(input, tolerance);
-    stepping.tolerance = std::min(stepping.tolerance, tolerance);
-    if (stepping.fixed())
-        stepping.method = orbit::Method::automatic;
-    return stepping;
-}
-
-void require_no_grid(const input::Input& input) {
-    require_no_fields(input);
-    if (!input.grid().axes.empty())
-        throw model::InputError(
-            input.grid().axes[0].source,
-            fmt::format("analysis = {} takes no [grid]", input["run.analysis"].word));
-}
-
-void require_plain_flow(const input::Input& input) {
-    require_no_grid(input);
-    require_unforced(input);
-    if (const input::Setting& name = input["run.analysis"]; input.model().kind != model::Kind::flow)
-        throw model::InputError(name.source,
-                                fmt::format("analysis = {} is for flows; analysis = trajectory "
-                                            "draws the orbits of a map",
-                                            name.word));
 }
 
 } // namespace trophic::analysis

@@ -1,49 +1,35 @@
 #include "trophic/analysis/resting.hpp"
 
-#include "trophic/analysis/axes.hpp"
+#include "trophic/analysis/summary.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
 namespace trophic::analysis {
 
-void require_unforced(const input::Input& input) {
-    require_no_fields(input);
-    for (const model::Definition& equation : input.model().equations)
-        if (input.model().resolve(equation.formula).uses(model::Role::time))
-            throw model::InputError(
-                equation.source,
-                fmt::format("the equation of {} uses the time t, and a forced model has no "
-                            "equilibria; set the forcing to zero, or use analysis = sweep",
-                            equation.name));
+solve::Range read_side(const input::Input& input, std::size_t variable) {
+    if (const std::optional<solve::Range>& side = input.box()[variable])
+        return *side;
+    throw model::InputError(
+        input.document().place_of("box"),
+        fmt::format("[box] needs a line '{} = low .. high', to say where to search",
+                    input.model().equations[variable].name));
 }
 
 bifurcation::Box read_box(const input::Input& input) {
     using bifurcation::Search;
-    const model::Source place = input.document().place_of("box");
     bifurcation::Box box;
-    for (const std::optional<input::Interval>& side : input.box()) {
-        if (!side)
-            throw model::InputError(
-                place, fmt::format("[box] needs a line '{} = low .. high', to say where to search",
-                                   input.model().equations[box.size()].name));
-        box.push_back({side->low, side->high});
-    }
+    for (std::size_t i = 0; i < input.model().dimension(); ++i)
+        box.push_back(read_side(input, i));
     const std::size_t count =
         Search::may_be_absent(model::System(input.model(), input.grid().symbols()), box).size();
     if (count > Search::most_populations)
         throw model::InputError(
-            place, fmt::format("{0} populations may be absent in this box, which makes 2^{0} "
-                               "communities to search; start the sides of all but {1} above 0",
-                               count, Search::most_populations));
+            input.document().place_of("box"),
+            fmt::format("{0} populations may be absent in this box, which makes 2^{0} "
+                        "communities to search; start the sides of all but {1} above 0",
+                        count, Search::most_populations));
     return box;
-}
-
-std::string describe_values(const Json& values, int digits) {
-    std::vector<std::string> parts;
-    for (const auto& [name, value] : values.items())
-        parts.push_back(fmt::format("{} = {:.{}g}", name, value.get<double>() + 0.0, digits));
-    return fmt::to_string(fmt::join(parts, ", "));
 }
 
 Json listed(const bifurcation::Spectrum& spectrum) {

@@ -1,6 +1,6 @@
 #include "trophic/analysis/sketch.hpp"
 
-#include <fmt/format.h>
+#include "trophic/analysis/summary.hpp"
 
 #include <cmath>
 
@@ -28,29 +28,21 @@ Findings Sketch::findings(Json summary) const {
             result.add(root.claim(columns_[i]), columns_[i], {"point"}, values).name);
     }
     summary["curves"] = curves_;
-    result.summary = {{"done", 1.0}};
-    result.summary.update(summary);
+    result.summary = std::move(summary);
     return result;
 }
 
-cluster::Outcome SketchAnalysis::compute(survey::Session& session) const {
+std::optional<Findings> SketchAnalysis::explore(const cluster::World& world,
+                                                const Interrupted& interrupted) const {
     struct Stop {};
-    Findings findings;
-    bool stopped = false;
-    session.world.on_master([&] {
-        try {
-            findings = find(session.world, [&] {
-                if (session.pacer.cue() == cluster::Pacer::Cue::stop)
-                    throw Stop{};
-            });
-        } catch (const Stop&) {
-            stopped = true;
-        }
-    });
-    if (session.world.any(stopped))
-        return cluster::Outcome::stopped;
-    store_findings(session, findings);
-    return cluster::Outcome::complete;
+    try {
+        return find(world, [&] {
+            if (interrupted())
+                throw Stop{};
+        });
+    } catch (const Stop&) {
+        return {};
+    }
 }
 
 Json SketchAnalysis::summarise(const store::Reader& file) const {
@@ -59,12 +51,7 @@ Json SketchAnalysis::summarise(const store::Reader& file) const {
 }
 
 std::string SketchAnalysis::describe(const Json& summary) const {
-    if (summary.at("done") < 1)
-        return "";
-    std::string text = tell(summary);
-    for (const Json& note : summary.at("notes"))
-        text += fmt::format("note: {}\n", note.get<std::string>());
-    return text;
+    return summary.at("done") < 1 ? "" : tell(summary) + describe_notes(summary);
 }
 
 void SketchAnalysis::export_csv(const store::Reader& file, Csv& csv) const {
@@ -88,18 +75,6 @@ void SketchAnalysis::export_csv(const store::Reader& file, Csv& csv) const {
         }
         ++label;
     }
-}
-
-double real_of(const Json& value) {
-    return value.is_number() ? value.get<double>() : NAN;
-}
-
-std::string describe_extent(const Json& extent) {
-    std::vector<std::string> parts;
-    for (const auto& [name, low] : extent.at("minimum").items())
-        parts.push_back(fmt::format("{} from {:.7g} to {:.7g}", name, real_of(low),
-                                    real_of(extent.at("maximum").at(name))));
-    return fmt::to_string(fmt::join(parts, ", "));
 }
 
 } // namespace trophic::analysis

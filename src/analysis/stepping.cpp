@@ -11,9 +11,8 @@ namespace {
 void require_true_period(const input::Input& input, const orbit::Dynamics& dynamics,
                          std::uint64_t point) {
     const model::Source& source = input["model.forcing_period"].source;
-    const orbit::Dynamics::Point start = point_of(dynamics, input.grid(), point);
-    solve::Vector parameters(input.grid().axes.size());
-    input.grid().coordinates(point, parameters);
+    const solve::Vector parameters = input.grid().coordinates(point);
+    const orbit::Dynamics::Point start = dynamics.point(parameters);
     if (start.forcing_period == 0 && parameters.empty() && !input.model().euler_step)
         throw model::InputError(source, dynamics.is_flow()
                                             ? "forcing_period must be above 0"
@@ -64,6 +63,14 @@ orbit::Stepping read_stepping(const input::Input& input, double tolerance) {
     return stepping;
 }
 
+orbit::Stepping read_fine_stepping(const input::Input& input, double tolerance) {
+    orbit::Stepping stepping = read_stepping(input, tolerance);
+    stepping.tolerance = std::min(stepping.tolerance, tolerance);
+    if (stepping.fixed())
+        stepping.method = orbit::Method::automatic;
+    return stepping;
+}
+
 Span read_span(const input::Input& input) {
     const input::Setting& transient = input["run.transient"];
     const input::Setting& duration = input["run.duration"];
@@ -100,13 +107,6 @@ orbit::Dynamics read_dynamics(const input::Input& input, double tolerance) {
         for (const std::uint64_t point : {std::uint64_t{0}, input.grid().size() - 1})
             require_true_period(input, dynamics, point);
     return dynamics;
-}
-
-orbit::Dynamics::Point point_of(const orbit::Dynamics& dynamics, const input::Grid& grid,
-                                std::uint64_t point) {
-    solve::Vector parameters(grid.axes.size());
-    grid.coordinates(point, parameters);
-    return dynamics.point(parameters);
 }
 
 } // namespace trophic::analysis

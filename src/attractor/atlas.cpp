@@ -30,7 +30,7 @@ Hold::Hold(Attractor attractor, std::span<const double> scale)
         const double borrowed = largest > 0 ? std::min(largest, 1e-2 * scale[i]) : 1e-2 * scale[i];
         const double size =
             std::max(box_[i].magnitude(), (attractor_.fate.survives[i] ? 1e-4 : 1) * borrowed);
-        weights_.push_back(1 / std::max(box_[i].span(), still * size));
+        weights_.push_back(1 / std::max(box_[i].width(), still * size));
     }
     if (!is_exact())
         cover_with_cells();

@@ -108,7 +108,7 @@ bool Evidence::at_rest(double noises) const {
         if (own_size && last.magnitude() <= DBL_MIN)
             return false;
         const double size = own_size ? last.magnitude() : scales_.at_least(i, last.magnitude());
-        if (last.span() > noises * noise_ * size)
+        if (last.width() > noises * noise_ * size)
             return false;
     }
     return true;
@@ -118,7 +118,7 @@ bool Evidence::stirs() const {
     for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
         std::vector<Range> quarters = ranges(i, 4);
         quarters.erase(quarters.begin());
-        if (throughout(quarters, [](Range a, Range b) { return b.span() > 2 * a.span(); }))
+        if (throughout(quarters, [](Range a, Range b) { return b.width() > 2 * a.width(); }))
             return true;
     }
     return false;
@@ -144,7 +144,7 @@ bool Evidence::drifts() const {
         const Range early = halves.front();
         const Range late = halves.back();
         const double noise = noise_ * late.magnitude();
-        const double allowed = 5e-3 * late.span() + noise;
+        const double allowed = 5e-3 * late.width() + noise;
         if (std::abs(late.high - early.high) > allowed || std::abs(late.low - early.low) > allowed)
             return true;
         if (dynamics_.system().population[i] && early.low > 0 &&
@@ -153,7 +153,7 @@ bool Evidence::drifts() const {
         const std::vector<Range> parts = ranges(i, 7, skipped);
         for (const auto end : {&Range::low, &Range::high}) {
             const double creep = late.*end - early.*end;
-            if (std::abs(creep) > 3 * noise + 5e-5 * late.span() &&
+            if (std::abs(creep) > 3 * noise + 5e-5 * late.width() &&
                 throughout(parts, [&](Range a, Range b) { return creep * (b.*end - a.*end) > 0; }))
                 return true;
         }

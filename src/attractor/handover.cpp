@@ -34,14 +34,11 @@ orbit::Task<Handover> settle_onwards(orbit::Helm& helm, const Inquiry& inquiry,
     solve::Vector state = fate.state;
     if (const double period = start.forcing_period; period > 0) {
         const double goal = std::ceil(fate.time / period) * period;
-        const orbit::Mode glide;
         start.state = state;
         helm->start(start, goal, fate.time);
-        while (helm->time() < goal) {
-            const orbit::Call call = co_await helm.sail(glide);
-            if (call.diverged || call.stalled)
-                co_return handover;
-        }
+        const bool arrived = co_await orbit::glide_to(helm, goal);
+        if (!arrived)
+            co_return handover;
         state = helm->values();
     }
     nudge_off(state, fate, initial, helm->dynamics().system().population);

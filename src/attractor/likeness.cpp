@@ -11,7 +11,7 @@ bool plainly_differ(const Fate& a, const Fate& b) {
     for (std::size_t i = 0; i < a.range.size(); ++i) {
         Range both = a.range[i];
         both.include(b.range[i]);
-        const double allowed = (exact ? 1e-3 : 0.2) * both.span() + 1e-5 * both.magnitude();
+        const double allowed = (exact ? 1e-3 : 0.2) * both.width() + 1e-5 * both.magnitude();
         const double gap = std::max(std::abs(a.range[i].low - b.range[i].low),
                                     std::abs(a.range[i].high - b.range[i].high));
         if (a.survives[i] && gap > allowed)

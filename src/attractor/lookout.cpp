@@ -33,7 +33,7 @@ void Lookout::add(std::size_t i, const orbit::Tally& tally) {
 
 bool Lookout::quiet() const {
     for (std::size_t i = 0; i < window_.size(); ++i)
-        if (window_[i].span() > 2e-2 * scales_.history[i])
+        if (window_[i].width() > 2e-2 * scales_.history[i])
             return false;
     return true;
 }
@@ -52,7 +52,7 @@ void Lookout::spare(bool sparing) {
 
 void Lookout::open_window(orbit::Orbit& orbit) {
     for (std::size_t i = 0; i < window_.size(); ++i) {
-        scales_.weights[i] = 1 / (window_[i].span() + scales_.at_least(i, 0));
+        scales_.weights[i] = 1 / (window_[i].width() + scales_.at_least(i, 0));
         last_high_[i] = std::exchange(window_[i], {}).magnitude();
     }
     orbit.set_scale(scales_.history);

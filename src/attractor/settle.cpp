@@ -46,7 +46,6 @@ private:
     orbit::Task<std::optional<Fate>> cruise(orbit::Mode mode, double goal);
     void collect_tallies();
     [[nodiscard]] std::optional<Fate> fate_if_held() const;
-    void renew_frame(std::size_t vectors);
 
     [[nodiscard]] double whole(double time) const {
         return dynamics_.is_flow() ? time : std::floor(time);
@@ -78,15 +77,6 @@ std::optional<Fate> Settler::fate_if_held() const {
     return fate_at_rest(inquiry_, *rest, helm_->time());
 }
 
-/// Forgets the stretch so far. A frame that a singular map has flattened begins anew.
-void Settler::renew_frame(std::size_t vectors) {
-    const std::size_t n = dynamics_.dimension();
-    const solve::Matrix frame = helm_->frame(vectors);
-    const double length = solve::dot(frame.entries(), frame.entries());
-    const bool sound = length > static_cast<double>(vectors) - 0.5;
-    helm_->set_frame(sound ? frame : orbit::general_frame(n, vectors));
-}
-
 orbit::Task<std::optional<Fate>> Settler::cruise(orbit::Mode mode, double goal) {
     const bool may_sprint = !mode.watch && dynamics_.is_flow() && dynamics_.stepping().fixed();
     const double last_sprint = goal - (orbit::Mode::sprint_steps + 1) * dynamics_.stepping().step;
@@ -102,7 +92,7 @@ orbit::Task<std::optional<Fate>> Settler::cruise(orbit::Mode mode, double goal) 
         if (observation_)
             observation_->note(*helm_, call);
         else if (call.stretched)
-            renew_frame(*mode.tangents);
+            helm_->restart_frame(*mode.tangents);
 
         if (const std::optional<Return> sign = lookout_.sight(*helm_, call)) {
             collect_tallies();
@@ -135,14 +125,14 @@ orbit::Task<Fate> Settler::run() {
     const double warm_up = whole(std::min(inquiry_.transient, inquiry_.duration / block_count));
     std::optional<Fate> fate = co_await cruise(glide, inquiry_.transient - warm_up);
     if (!fate) {
-        renew_frame(vectors);
+        helm_->restart_frame(vectors);
         fate = co_await cruise(observe, inquiry_.transient);
     }
     if (fate)
         co_return *fate;
 
     collect_tallies();
-    renew_frame(vectors);
+    helm_->restart_frame(vectors);
     const bool has_no_period = dynamics_.system().forced && forcing_period_ == 0;
     observation_.emplace(*helm_, inquiry_, lookout_.scales(), has_no_period);
     for (int block = 1; block <= block_count; ++block) {

@@ -92,7 +92,7 @@ void Search::measure(const Lap& lap) {
         const double rate = scales_.weights[i] * lap.end_rate[i];
         along += rate * scales_.weights[i] * (lap.start[i] - lap.end[i]);
         speed += rate * rate;
-        amplitude_ = std::max(amplitude_, scales_.weights[i] * lap.passage.range[i].span());
+        amplitude_ = std::max(amplitude_, scales_.weights[i] * lap.passage.range[i].width());
     }
     slip_ = drifts_ ? along / speed : 0;
     correction_ = newton_correction(lap, drifts_);
@@ -100,7 +100,7 @@ void Search::measure(const Lap& lap) {
     for (std::size_t i = 0; i < n_; ++i) {
         const bool population = dynamics_.system().population[i];
         const double miss = lap.end[i] + slip_ * lap.end_rate[i] - lap.start[i];
-        if (dying_[i] != 0 || (lap.start[i] == 0 && lap.passage.range[i].span() == 0)) {
+        if (dying_[i] != 0 || (lap.start[i] == 0 && lap.passage.range[i].width() == 0)) {
             correction_.start[i] = 0;
             continue;
         }
@@ -109,7 +109,7 @@ void Search::measure(const Lap& lap) {
             correction_.start[i] = miss;
         const double unit = population ? std::abs(lap.start[i])
                                        : scales_.at_least(i, lap.passage.range[i].magnitude());
-        breadth_ = std::max(lap.passage.range[i].span() / unit, breadth_);
+        breadth_ = std::max(lap.passage.range[i].width() / unit, breadth_);
         gap_ = std::max(std::abs(miss) / unit, gap_);
         miss_ = std::max(std::abs(lap.end[i] - lap.start[i]) / unit, miss_);
         error_ = std::max(std::abs(correction_.start[i]) / unit, error_);
@@ -183,7 +183,7 @@ Fate Search::fate_of(const Lap& lap, double time) const {
         if (dying_[i] != 0 || faded)
             fate.mean[i] = fate.state[i] = range.low = range.high = 0;
         fate.survives.push_back(range.magnitude() > 0);
-        moves = moves || range.span() > noise_ * range.magnitude();
+        moves = moves || range.width() > noise_ * range.magnitude();
     }
 
     if (moves) {

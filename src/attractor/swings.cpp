@@ -21,7 +21,7 @@ void Swings::add(double value) {
             peaks_.pop_front();
     } else if (last_peak_) {
         const Range fall{extreme_, *last_peak_};
-        const bool large = fall.span() >= large_.value_or(0.9 * fall.magnitude());
+        const bool large = fall.width() >= large_.value_or(0.9 * fall.magnitude());
         (large ? seen_large_ : seen_small_) = true;
     }
     rising_ = !rising_;

@@ -76,14 +76,10 @@ bool comes_back_unchanged(const Multiplier& multiplier, const Return& back) {
 /// Whether a lap of the same length does so from another place as well, which rules out chance.
 orbit::Task<bool> holds_further_on(orbit::Helm& helm, const Inquiry& inquiry, const Scales& scales,
                                    double forcing_period, Return back) {
-    const double end = helm->time() + std::ceil(0.15 * back.elapsed);
-    const orbit::Mode glide;
-    while (helm->time() < end) {
-        helm->aim(end);
-        const orbit::Call call = co_await helm.sail(glide);
-        if (call.diverged || call.stalled)
-            co_return false;
-    }
+    const bool arrived =
+        co_await orbit::glide_to(helm, helm->time() + std::ceil(0.15 * back.elapsed));
+    if (!arrived)
+        co_return false;
     const Shot shot = co_await shoot(helm, inquiry, scales, forcing_period, back.elapsed);
     co_return comes_back_unchanged(shot.first, back);
 }

@@ -216,17 +216,4 @@ std::optional<CycleSeed> Sower::without_rarest(const CycleSeed& tip) {
                               }));
 }
 
-std::optional<Solution> cycle_through(Field& field, const Box& box, std::span<const double> state,
-                                      double period, std::span<const double> parameters) {
-    Vector values(parameters.begin(), parameters.end());
-    values.resize(std::max<std::size_t>(values.size(), 1));
-    const double leeway = 1 + std::abs(values[0]);
-    const Domain domain{field, box, {{values[0] - leeway, values[0] + leeway}}};
-    Tracer tracer([] { return false; });
-    const std::optional<CycleSeed> seed = Sower(domain, tracer).from_orbit(state, period, values);
-    if (!seed)
-        return {};
-    return CycleCurve(domain, seed->chart, false).describe(seed->node);
-}
-
 } // namespace trophic::bifurcation

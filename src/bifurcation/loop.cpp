@@ -1,7 +1,7 @@
 #include "loop.hpp"
 
 #include "gauss.hpp"
-#include "trophic/solve/contour.hpp"
+#include "trophic/solve/line_search.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -58,11 +58,10 @@ Vector Loop::deviation() const {
 }
 
 Box Loop::extent() const {
-    Box box(d_, {HUGE_VAL, -HUGE_VAL});
+    Box box(d_);
     for (std::size_t node = 0; node < intervals() * nodes_; ++node)
         for (std::size_t a = 0; a < d_; ++a)
-            box[a] = {std::min(box[a].low, u_[node * d_ + a]),
-                      std::max(box[a].high, u_[node * d_ + a])};
+            box[a].include(u_[node * d_ + a]);
     return box;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "balance.hpp"
+#include "trophic/analysis/runs.hpp"
 #include "trophic/bifurcation/search.hpp"
 #include "trophic/solve/elimination.hpp"
 

@@ -1,5 +1,6 @@
 #include "installation.hpp"
 #include "study.hpp"
+#include "trophic/analysis/runs.hpp"
 #include "verbs.hpp"
 
 #include <fmt/format.h>

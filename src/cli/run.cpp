@@ -1,5 +1,6 @@
 #include "registry.hpp"
 #include "study.hpp"
+#include "trophic/analysis/runs.hpp"
 #include "trophic/cluster/progress.hpp"
 #include "trophic/store/lock.hpp"
 #include "verbs.hpp"

@@ -169,7 +169,7 @@ private:
             since_letter_ = {};
         };
         const Pacer::Cue cue = pacer_.cue();
-        const bool urgent = failure_ || status.full || cue == Pacer::Cue::stop ||
+        const bool urgent = failure_ || status.laden || cue == Pacer::Cue::stop ||
                             (cue == Pacer::Cue::checkpoint && world_.is_master());
         if (urgent && !std::exchange(meeting_wanted_, true))
             tell(Subject::want_meeting);
@@ -207,17 +207,21 @@ private:
     }
 
     std::optional<Outcome> meet() {
-        worker_.save();
+        worker_.hand_in();
+        const Pacer::Cue cue = pacer_.agreed_cue(world_);
+        const bool unfinished = world_.any(more_to_come_ || !worker_.status().idle);
+        if (cue != Pacer::Cue::carry_on || !unfinished || world_.any(failure_ != nullptr)) {
+            worker_.checkpoint();
+            pacer_.checkpointed();
+        }
         world_.together([&] {
             if (failure_)
                 std::rethrow_exception(failure_);
         });
-        pacer_.checkpointed();
         meeting_wanted_ = false;
         if (dispatcher_)
             dispatcher_->meeting_over();
-        const bool unfinished = world_.any(more_to_come_ || !worker_.status().idle);
-        if (unfinished && pacer_.agreed_cue(world_) != Pacer::Cue::stop)
+        if (unfinished && cue != Pacer::Cue::stop)
             return {};
         say_goodbye();
         if (served_ > 0 && profiling())

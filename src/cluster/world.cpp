@@ -123,10 +123,9 @@ std::uint64_t World::max(std::uint64_t value) const {
     return value;
 }
 
-void World::broadcast(std::string& text, int root) const {
-    text.resize(sum(rank_ == root ? text.size() : 0));
+void World::broadcast_bytes(std::span<std::byte> bytes, int root) const {
     check_mpi(
-        MPI_Bcast(text.data(), static_cast<int>(text.size()), MPI_CHAR, root, MPI_COMM_WORLD));
+        MPI_Bcast(bytes.data(), static_cast<int>(bytes.size()), MPI_BYTE, root, MPI_COMM_WORLD));
 }
 
 std::vector<double> World::exchange(const std::vector<std::vector<double>>& parcels) const {

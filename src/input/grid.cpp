@@ -99,11 +99,20 @@ std::vector<std::uint64_t> Grid::shape() const {
     return lengths;
 }
 
-void Grid::coordinates(std::uint64_t point, std::span<double> values) const {
+std::uint64_t Grid::stride(std::size_t axis) const {
+    std::uint64_t points = 1;
+    for (std::size_t j = axis + 1; j < axes.size(); ++j)
+        points *= axes[j].values.size();
+    return points;
+}
+
+std::vector<double> Grid::coordinates(std::uint64_t point) const {
+    std::vector<double> values(axes.size());
     for (std::size_t j = axes.size(); j-- > 0;) {
         values[j] = axes[j].values[point % axes[j].values.size()];
         point /= axes[j].values.size();
     }
+    return values;
 }
 
 std::vector<model::Symbol> Grid::symbols() const {

@@ -114,11 +114,11 @@ void Input::read_box() {
     }
 }
 
-Interval Input::interval(const Source& source, std::string_view what) {
+solve::Range Input::interval(const Source& source, std::string_view what) {
     const std::size_t dots = source.text.find("..");
     if (dots == std::string::npos)
         throw InputError(source, fmt::format("{} is 'low .. high'", what));
-    const Interval ends{number(source.slice(0, dots)), number(source.slice(dots + 2))};
+    const solve::Range ends{number(source.slice(0, dots)), number(source.slice(dots + 2))};
     if (ends.low >= ends.high)
         throw InputError(source,
                          fmt::format("{} is empty: 'low .. high' needs low below high", what));

@@ -17,6 +17,13 @@ void Orbit::set_frame(const solve::Matrix& frame) {
     (*this)[slots.trace] = 0;
 }
 
+void Orbit::restart_frame(std::size_t vectors) {
+    const solve::Matrix present = frame(vectors);
+    const double lengths = solve::dot(present.entries(), present.entries());
+    const bool sound = lengths > static_cast<double>(vectors) - 0.5;
+    set_frame(sound ? present : general_frame(slots.n, vectors));
+}
+
 solve::Matrix Orbit::frame(std::size_t vectors) const {
     solve::Matrix columns(slots.n, vectors);
     for (std::size_t k = 0; k < slots.n * vectors; ++k)

@@ -1,7 +1,7 @@
 #include "trophic/orbit/orbit.hpp"
 
 #include "batch.hpp"
-#include "trophic/solve/contour.hpp"
+#include "trophic/solve/line_search.hpp"
 
 #include <algorithm>
 #include <cfloat>

@@ -15,7 +15,8 @@ struct Blank {
 };
 
 /// Collective. Fills the master's `blanks`, each rank a share: alone, the master would take longer
-/// over this than a thousand ranks take to compute the values.
+/// over this than a thousand ranks take to compute the values. They reach the disk while the run
+/// goes on, by its first checkpoint at the latest.
 void fill_blanks(const cluster::World& world, const std::filesystem::path& path,
                  std::vector<Blank> blanks);
 

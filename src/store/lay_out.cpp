@@ -1,12 +1,12 @@
 #include "lay_out.hpp"
 
 #include "blanks.hpp"
+#include "descriptor.hpp"
 #include "hdf5.hpp"
 #include "trophic/model/source.hpp"
 #include "trophic/store/checksum.hpp"
 #include "trophic/store/reader.hpp"
 
-#include <fcntl.h>
 #include <fmt/format.h>
 #include <hdf5_hl.h>
 #include <unistd.h>
@@ -175,18 +175,6 @@ fs::path draft_of(const fs::path& path) {
     return path.string() + ".draft";
 }
 
-void claim_blocks(const fs::path& path) {
-    const int descriptor = open(path.c_str(), O_RDWR | O_CLOEXEC);
-    if (descriptor < 0)
-        throw std::system_error(errno, std::generic_category());
-    int fault = posix_fallocate(descriptor, 0, lseek(descriptor, 0, SEEK_END));
-    if (fault == 0 || fault == EOPNOTSUPP || fault == EINVAL)
-        fault = fsync(descriptor) == 0 ? 0 : errno;
-    close(descriptor);
-    if (fault != 0)
-        throw std::system_error(fault, std::generic_category());
-}
-
 void lay_out(const cluster::World& world, const fs::path& path, const Layout& layout,
              const Reader* old) {
     const fs::path draft = draft_of(path);
@@ -196,7 +184,9 @@ void lay_out(const cluster::World& world, const fs::path& path, const Layout& la
             fs::remove(draft);
             require_room(path, layout);
             blanks = write_file(draft, layout, old);
-            claim_blocks(draft);
+            const Descriptor laid_out(draft, O_RDWR);
+            laid_out.claim_blocks();
+            laid_out.sync();
         });
         fill_blanks(world, draft, std::move(blanks));
         world.on_master([&] {

@@ -18,7 +18,4 @@ void lay_out(const cluster::World& world, const std::filesystem::path& path, con
 /// Where `lay_out` writes before the rename.
 std::filesystem::path draft_of(const std::filesystem::path& path);
 
-/// Claims the file's blocks, so that a full disk shows now and not in the middle of the run.
-void claim_blocks(const std::filesystem::path& path);
-
 } // namespace trophic::store

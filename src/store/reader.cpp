@@ -1,6 +1,7 @@
 #include "trophic/store/reader.hpp"
 
 #include "hdf5.hpp"
+#include "trophic/analysis/runs.hpp"
 #include "trophic/model/source.hpp"
 #include "trophic/store/checksum.hpp"
 

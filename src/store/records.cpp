@@ -41,16 +41,18 @@ Selection RecordTable::select(std::span<const std::uint64_t> rising_points) cons
     return boxes;
 }
 
-void RecordTable::write(Writer& file, std::span<const std::uint64_t> points,
-                        std::span<const double> records) const {
+std::vector<RecordTable::Receipt> RecordTable::deposit(Writer& file,
+                                                       std::span<const std::uint64_t> points,
+                                                       std::span<const double> records) const {
     std::vector<std::size_t> order(points.size());
     std::iota(order.begin(), order.end(), 0);
     std::ranges::sort(order, {}, [&](std::size_t i) { return points[i]; });
     std::vector<std::uint64_t> rising;
-    std::vector<std::uint64_t> markers;
+    std::vector<Receipt> receipts;
     for (const std::size_t i : order) {
         rising.push_back(points[i]);
-        markers.push_back(record_marker(points[i], records.subspan(i * width(), width())));
+        receipts.push_back(
+            {points[i], record_marker(points[i], records.subspan(i * width(), width()))});
     }
     const Selection part = select(rising);
     std::vector<double> values;
@@ -61,8 +63,19 @@ void RecordTable::write(Writer& file, std::span<const std::uint64_t> points,
                 values.push_back(records[i * width() + k]);
         file.write(fields_[field].name, part, values);
     }
+    return receipts;
+}
+
+void RecordTable::confirm(Writer& file, std::vector<Receipt> receipts) const {
+    std::ranges::sort(receipts, {}, &Receipt::point);
+    std::vector<std::uint64_t> points;
+    std::vector<std::uint64_t> markers;
+    for (const Receipt& receipt : receipts) {
+        points.push_back(receipt.point);
+        markers.push_back(receipt.marker);
+    }
     file.flush();
-    file.write(markers_, part, markers);
+    file.write(markers_, select(points), markers);
     file.flush();
 }
 
@@ -102,9 +115,8 @@ RecordTable::Block RecordTable::read(const Reader& file, std::uint64_t first,
 
 void RecordTable::scan(const Reader& file, const Visitor& visit, std::uint64_t first,
                        std::uint64_t last) const {
-    const std::uint64_t most = (1U << 18U) / width() + 1;
-    for (last = std::min(last, points()); first < last; first += most) {
-        const Block block = read(file, first, std::min(most, last - first));
+    for (last = std::min(last, points()); first < last; first += block_size()) {
+        const Block block = read(file, first, std::min(block_size(), last - first));
         for (std::size_t i = 0; i < block.states.size(); ++i)
             visit(first + i, block.states[i],
                   std::span(block.values).subspan(i * width(), width()));

@@ -1,5 +1,6 @@
 #include "trophic/store/writer.hpp"
 
+#include "descriptor.hpp"
 #include "hdf5.hpp"
 #include "lay_out.hpp"
 
@@ -33,7 +34,7 @@ Writer::Writer(const cluster::World& world, std::filesystem::path path)
     guarded([&] {
         if (world_.is_master()) {
             std::filesystem::remove(draft_of(path_));
-            claim_blocks(path_);
+            Descriptor(path_, O_RDWR).claim_blocks();
         }
     });
     open();
@@ -97,6 +98,10 @@ void Writer::write(const std::string& dataset, const Selection& part,
 
 void Writer::flush() {
     guarded([&] { check(H5Fflush(open_->file, H5F_SCOPE_GLOBAL)); });
+}
+
+void Writer::start_flush() const {
+    guarded([&] { Descriptor(path_, O_RDWR).start_sync(); });
 }
 
 void Writer::regrow(const Layout& layout) {

@@ -2,10 +2,9 @@
 
 #include "trophic/cluster/farm.hpp"
 
-#include <fmt/format.h>
-
 #include <cmath>
 #include <numbers>
+#include <utility>
 
 namespace trophic::survey {
 namespace {
@@ -21,12 +20,11 @@ struct Stock {
 
 /// Collective. Deals the records out by blocks of consecutive points. Neighbours that different
 /// ranks computed are then written in one piece, which a file system does far faster.
-void regroup(const cluster::World& world, std::size_t width, Desk& desk) {
-    constexpr std::size_t block_values = 1U << 15U;
-    const std::size_t block = block_values / width + 1;
+void regroup(const cluster::World& world, const store::RecordTable& table, Desk& desk) {
+    const std::size_t width = table.width();
     std::vector<std::vector<double>> parcels(static_cast<std::size_t>(world.size()));
     for (std::size_t i = 0; i < desk.points.size(); ++i) {
-        std::vector<double>& parcel = parcels[desk.points[i] / block % parcels.size()];
+        std::vector<double>& parcel = parcels[desk.points[i] / table.block_size() % parcels.size()];
         parcel.push_back(static_cast<double>(desk.points[i]));
         std::ranges::copy(std::span(desk.records).subspan(i * width, width),
                           std::back_inserter(parcel));
@@ -64,29 +62,46 @@ public:
     }
 
     [[nodiscard]] Status status() const override {
-        return {desk_.jobs.size(), saved_ + desk_.points.size(),
-                desk_.jobs.empty() && !solver_.busy(),
-                desk_.records.size() * sizeof(double) >= buffer_bytes};
+        // Handing in early lets the disk work while the ranks compute.
+        const std::size_t bytes = desk_.records.size() * sizeof(double);
+        const bool laden =
+            bytes >= buffer_bytes || (bytes >= 1U << 20U && since_hand_in_.seconds() >= 1);
+        return {desk_.jobs.size(), handed_in_ + desk_.points.size(),
+                desk_.jobs.empty() && !solver_.busy(), laden};
     }
 
-    void save() override {
+    void hand_in() override {
         if (!session_.world.any(!desk_.points.empty()))
             return;
-        saved_ += desk_.points.size();
+        handed_in_ += desk_.points.size();
         if (session_.world.size() > 1)
-            regroup(session_.world, plan_.table.width(), desk_);
-        plan_.table.write(session_.file, desk_.points, desk_.records);
+            regroup(session_.world, plan_.table, desk_);
+        std::ranges::copy(plan_.table.deposit(session_.file, desk_.points, desk_.records),
+                          std::back_inserter(receipts_));
+        session_.file.start_flush();
         desk_.points.clear();
         desk_.records.clear();
+        since_hand_in_ = {};
+        if (session_.world.any(receipts_.size() >= most_receipts))
+            checkpoint();
+    }
+
+    void checkpoint() override {
+        if (session_.world.any(!receipts_.empty()))
+            plan_.table.confirm(session_.file, std::exchange(receipts_, {}));
     }
 
 private:
+    static constexpr std::size_t most_receipts = 1U << 19U;
+
     Session& session_;
     const Plan& plan_;
     Solver& solver_;
     Desk desk_;
     const Stock& stock_;
-    std::uint64_t saved_ = 0;
+    std::vector<store::RecordTable::Receipt> receipts_;
+    std::uint64_t handed_in_ = 0;
+    cluster::Stopwatch since_hand_in_;
 };
 
 /// Checks every stored record, and retracts the damaged and the outdated.
@@ -106,14 +121,8 @@ Stock audit(Session& session, const Plan& plan) {
             retracted.push_back(point);
         damaged += state == State::damaged ? 1 : 0;
     };
-    share_out(&world, plan.table.points(), [&](std::uint64_t first, std::uint64_t last) {
-        plan.table.scan(session.file.reader(), tally, first, last);
-    });
-    if (damaged = world.sum(damaged); damaged > 0 && world.is_master())
-        fmt::print(stderr,
-                   "trophic: {} of the stored {} failed the checksum; the damaged part "
-                   "is computed again\n",
-                   damaged, plan.unit);
+    Readers(world).scan(plan.table, session.file.reader(), tally);
+    report_damage(world, world.sum(damaged), plan.unit);
     if (world.any(!retracted.empty()))
         plan.table.retract(session.file, retracted);
     stock.points = world.sum(stock.points);
@@ -135,15 +144,6 @@ std::span<double> Desk::record(std::uint64_t point) {
     points.push_back(point);
     records.resize(records.size() + width_, NAN);
     return std::span(records).last(width_);
-}
-
-void share_out(const cluster::World* world, std::uint64_t count,
-               const std::function<void(std::uint64_t first, std::uint64_t last)>& work) {
-    if (world == nullptr)
-        return work(0, count);
-    const std::uint64_t share = count / static_cast<std::uint64_t>(world->size()) + 1;
-    const std::uint64_t first = std::min(count, share * static_cast<std::uint64_t>(world->rank()));
-    world->together([&] { work(first, std::min(count, first + share)); });
 }
 
 cluster::Outcome conduct(Session& session, const Plan& plan, Solver& solver) {

@@ -6,9 +6,10 @@ import signal
 import time
 from pathlib import Path
 
+import h5py
 import pytest
 
-from driver import assert_same_bits, datasets, run, summary, trophic
+from driver import assert_same_bits, datasets, run, summary, trophic, write
 from faults import ALWAYS, LONG, STUDIES, Launch, send, wait_for
 
 RESULT = Path("result.h5")
@@ -65,3 +66,31 @@ def test_kills_change_no_result(kind):
     trophic(*next_words()[:4], ranks=2)
     assert_same_bits(whole, datasets())
     assert list(Path().glob("result.h5*")) == [RESULT]
+
+
+def test_values_written_between_checkpoints_count_for_nothing_after_a_kill():
+    """A plane hands its values to the disk early, and marks them only at a checkpoint."""
+    source = write("""
+        [model]
+        file = MODELS/logistic-map.ini
+        [run]
+        analysis = sweep
+        transient = 0
+        duration = 20000
+        [grid]
+        r = linspace(3.6, 4, 400)
+        x = linspace(0.1, 0.9, 250)
+    """)
+
+    def has_values():
+        with h5py.File(RESULT, "r") as file:
+            return file["regime"][()].any()
+
+    with Launch("run", source, "-o", RESULT, "--run.checkpoint_every=1000", ranks=2) as launch:
+        wait_for(lambda: RESULT.exists() and has_values())
+        launch.kill_all()
+        launch.finish()
+    found = summary()
+    assert (found["done"], found["damaged"]) == (0, 0)
+    assert "trophic:" not in trophic("resume", RESULT, ranks=3).stderr
+    assert_same_bits(run(source, ranks=2, output="whole.h5"), datasets())

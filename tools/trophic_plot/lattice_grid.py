@@ -7,7 +7,7 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
-from trophic_plot import figure
+from trophic_plot import figure, planes
 from trophic_plot.lattice_fields import MOST_VARIABLES, spread
 from trophic_plot.result import Array, Axis, Result
 
@@ -55,22 +55,17 @@ def draw_points(panel: Axes, axis: Axis, means: Array, name: str) -> None:
     means = means.reshape(len(axis.values), -1)
     panel.plot(axis.values, average(means), color=figure.GREY)
     panel.plot(axis.values, means, "o", color=figure.BLUE, markersize=3.5)
-    panel.set(xlabel=axis.label, ylabel=f"mean total of {name}")
-    panel.set_xscale("log" if axis.logarithmic else "linear")
+    planes.label_axes(panel, axis)
+    panel.set_ylabel(f"mean total of {name}")
     choose_scale(panel, means)
 
 
 def draw_plane(panel: Axes, axes: list[Axis], means: Array, name: str) -> None:
     across, up = axes[:2]
     means = average(means.reshape(len(across.values), len(up.values), -1))
-    i, j = np.argsort(across.values), np.argsort(up.values)
-    mesh = panel.pcolormesh(across.values[i], up.values[j], means[i][:, j].T, shading="nearest")
+    mesh = planes.cells(panel, across, up, means)
     panel.figure.colorbar(mesh, ax=panel, label=f"mean total of {name}")
-    panel.set(xlabel=across.label, ylabel=up.label, facecolor=figure.GREY)
-    if across.logarithmic:
-        panel.set(xlim=(min(across.values), max(across.values)), xscale="log")
-    if up.logarithmic:
-        panel.set(ylim=(min(up.values), max(up.values)), yscale="log")
+    panel.set_facecolor(figure.GREY)
 
 
 def colour_of(index: int, axis: Axis) -> object:

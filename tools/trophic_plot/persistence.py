@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.colors import ListedColormap
 from matplotlib.patches import Patch
 
-from trophic_plot import figure
+from trophic_plot import figure, planes
 from trophic_plot.result import Result
 
 # By the dataset's code, from -2 up.
@@ -17,6 +17,7 @@ VERDICTS = {
     "not all persist": figure.ORANGE,
     "all persist": figure.SKY,
 }
+COLOURING = {"cmap": ListedColormap(list(VERDICTS.values())), "vmin": -2.5, "vmax": 1.5}
 MOST_ROWS = 64
 
 
@@ -36,8 +37,7 @@ def draw_invasions(result: Result) -> Any:
         rate = rates[cell]
         signs[cell] = int(rate > 0) if abs(rate) > (invasion["error"] or 0) else -1
         axes.text(*cell[::-1], f"{rate:.4g}", ha="center", va="center")
-    colours = ListedColormap(list(VERDICTS.values()))
-    axes.imshow(signs, cmap=colours, vmin=-2.5, vmax=1.5, aspect="auto")
+    axes.imshow(signs, aspect="auto", **COLOURING)
     labels = [
         f"{', '.join(each['resident']) or 'none'} ({each['regime'].replace('_', ' ')})"
         for each in communities
@@ -59,23 +59,19 @@ def draw_region(result: Result) -> Any:
     picture = figure.new_figure(5.6, 4.2)
     axes = picture.subplots()
     key: dict[str, Any] = {}
-    style = {"cmap": ListedColormap(list(VERDICTS.values())), "vmin": -2.5, "vmax": 1.5}
-    order = np.argsort(grid[0].values)
-    across = grid[0].values[order]
     if len(grid) == 2:
-        upward = np.argsort(grid[1].values)
-        cells = codes[np.ix_(order, upward)].T
-        axes.pcolormesh(across, grid[1].values[upward], cells, shading="nearest", **style)
-        axes.set(ylabel=grid[1].label, yscale="log" if grid[1].logarithmic else "linear")
+        planes.cells(axes, grid[0], grid[1], codes, **COLOURING)
     else:
+        order = np.argsort(grid[0].values)
+        across = grid[0].values[order]
         for name, dataset in result.summary["datasets"].items():
             rates = np.where(pending, np.nan, result[dataset])[order]
             (key[name],) = axes.plot(across, rates)
         band = {"transform": axes.get_xaxis_transform(), "marker": "s", "s": 16}
-        axes.scatter(across, np.full(len(across), 0.012), c=codes[order], **band, **style)
+        axes.scatter(across, np.full(len(across), 0.012), c=codes[order], **band, **COLOURING)
         axes.axhline(0, color=figure.GREY, zorder=0)
         axes.set(ylabel="invasion rate")
-    axes.set(xlabel=grid[0].label, xscale="log" if grid[0].logarithmic else "linear")
+        planes.label_axes(axes, grid[0])
     for code, (verdict, colour) in enumerate(VERDICTS.items(), -2):
         if (codes == code).any():
             key[verdict] = Patch(facecolor=colour, edgecolor=figure.GREY)

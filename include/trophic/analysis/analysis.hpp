@@ -63,4 +63,13 @@ struct Registration {
     std::unique_ptr<Analysis> (*make)(input::Input& input, const store::Reader* stored);
 };
 
+/// The usual `Registration::make`.
+template <class Kind>
+std::unique_ptr<Analysis> make(input::Input& input, const store::Reader* stored) {
+    if constexpr (std::is_constructible_v<Kind, input::Input&, const store::Reader*>)
+        return std::make_unique<Kind>(input, stored);
+    else
+        return std::make_unique<Kind>(input);
+}
+
 } // namespace trophic::analysis

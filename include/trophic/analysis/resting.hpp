@@ -3,17 +3,14 @@
 #include "trophic/analysis/analysis.hpp"
 #include "trophic/bifurcation/search.hpp"
 
-/// What the analyses that look for equilibria share: their checks, and their words.
+/// What the analyses that look for equilibria share: the box, and their words.
 namespace trophic::analysis {
 
-/// Refuses a model that uses the time, or what has a meaning only on a lattice.
-void require_unforced(const input::Input& input);
+/// The line of `[box]` that a variable must have.
+solve::Range read_side(const input::Input& input, std::size_t variable);
 
 /// `[box]`, which must give every variable a side and be small enough to search.
 bifurcation::Box read_box(const input::Input& input);
-
-/// "x = 1, y = 0.25", from an object of numbers.
-std::string describe_values(const Json& values, int digits = 7);
 
 /// A list of [real, imaginary] pairs.
 Json listed(const bifurcation::Spectrum& spectrum);

@@ -8,6 +8,10 @@ namespace trophic::analysis {
 /// Reads `[solver]`. `tolerance` is the analysis's own default.
 orbit::Stepping read_stepping(const input::Input& input, double tolerance = 1e-8);
 
+/// Reads `[solver]` for an analysis that must control its error: a fixed step counts only as the
+/// largest, and `tolerance` can only be tightened.
+orbit::Stepping read_fine_stepping(const input::Input& input, double tolerance);
+
 /// `[run] transient` and `duration`.
 struct Span {
     double transient;
@@ -22,9 +26,5 @@ std::size_t read_exponents(input::Input& input, const std::string& key);
 /// The model with the grid's axes as its parameters. Refuses a `forcing_period` after which the
 /// equations do not repeat.
 orbit::Dynamics read_dynamics(const input::Input& input, double tolerance = 1e-8);
-
-/// What a point of the grid starts with.
-orbit::Dynamics::Point point_of(const orbit::Dynamics& dynamics, const input::Grid& grid,
-                                std::uint64_t point);
 
 } // namespace trophic::analysis

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "trophic/solve/dense.hpp"
+#include "trophic/solve/range.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -19,19 +20,7 @@ inline const std::vector<std::string> regime_names{
 inline const std::vector<std::string> stability_names{"unknown", "stable", "neutral", "unstable"};
 inline const std::vector<std::string> swing_names{"none", "small", "large", "mixed"};
 
-/// The values that a variable has taken.
-struct Range {
-    double low = HUGE_VAL;
-    double high = -HUGE_VAL;
-
-    void include(double x) { include(Range{x, x}); }
-    void include(const Range& other) {
-        low = std::min(low, other.low);
-        high = std::max(high, other.high);
-    }
-    [[nodiscard]] double span() const { return high - low; }
-    [[nodiscard]] double magnitude() const { return std::max(std::abs(low), std::abs(high)); }
-};
+using solve::Range;
 
 /// What is asked of an orbit.
 struct Inquiry {

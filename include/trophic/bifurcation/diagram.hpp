@@ -132,10 +132,4 @@ struct Request {
 /// once. `field` has derivatives by the free parameters. The result depends on the arguments alone.
 Diagram trace_diagram(Field& field, const Request& request);
 
-/// The cycle near the orbit that takes about `period` to come back to `state`, with its
-/// multipliers; nothing if Newton's method finds none. `field` has derivatives by one parameter,
-/// which its equations need not use.
-std::optional<Solution> cycle_through(Field& field, const Box& box, std::span<const double> state,
-                                      double period, std::span<const double> parameters);
-
 } // namespace trophic::bifurcation

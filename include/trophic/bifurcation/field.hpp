@@ -4,6 +4,7 @@
 #include "trophic/model/evaluator.hpp"
 #include "trophic/model/model.hpp"
 #include "trophic/solve/dense.hpp"
+#include "trophic/solve/range.hpp"
 
 /// Equilibria and cycles as roots of equations, their stability, and how they change with
 /// parameters. Terms and formulas follow Kuznetsov, Elements of Applied Bifurcation Theory.
@@ -13,15 +14,7 @@ using solve::Matrix;
 using solve::Vector;
 using Complex = std::complex<double>;
 
-struct Range {
-    double low;
-    double high;
-
-    [[nodiscard]] double width() const { return high - low; }
-    [[nodiscard]] bool holds(double x, double margin = 0) const {
-        return low - margin <= x && x <= high + margin;
-    }
-};
+using solve::Range;
 
 /// One range for each variable.
 using Box = std::vector<Range>;

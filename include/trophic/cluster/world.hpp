@@ -41,8 +41,12 @@ public:
     void sum(std::span<std::uint64_t> values) const;
     [[nodiscard]] std::uint64_t max(std::uint64_t value) const;
     [[nodiscard]] bool any(bool value) const { return max(value ? 1 : 0) != 0; }
-    /// Collective. Gives every rank the text of `root`.
-    void broadcast(std::string& text, int root = 0) const;
+    /// Collective. Gives every rank the string, or the vector of plain values, that `root` has.
+    template <typename Sequence>
+    void broadcast(Sequence& values, int root = 0) const {
+        values.resize(sum(rank_ == root ? values.size() : 0));
+        broadcast_bytes(std::as_writable_bytes(std::span(values)), root);
+    }
     /// Collective. Sends `parcels[r]` to rank r, and gives what all ranks sent to this one.
     [[nodiscard]] std::vector<double>
     exchange(const std::vector<std::vector<double>>& parcels) const;
@@ -51,6 +55,8 @@ public:
     [[noreturn]] static void abort(int status);
 
 private:
+    void broadcast_bytes(std::span<std::byte> bytes, int root) const;
+
     int rank_ = 0;
     int size_ = 1;
 };

@@ -19,8 +19,10 @@ struct Grid {
 
     [[nodiscard]] std::uint64_t size() const;
     [[nodiscard]] std::vector<std::uint64_t> shape() const;
-    /// Writes each axis's value at `point`.
-    void coordinates(std::uint64_t point, std::span<double> values) const;
+    /// How far apart the points are that are neighbours on an axis.
+    [[nodiscard]] std::uint64_t stride(std::size_t axis) const;
+    /// Each axis's value at `point`.
+    [[nodiscard]] std::vector<double> coordinates(std::uint64_t point) const;
     /// The free symbols of a `model::System` whose parameter `j` is the coordinate on axis `j`.
     [[nodiscard]] std::vector<model::Symbol> symbols() const;
 };

@@ -3,6 +3,7 @@
 #include "trophic/input/grid.hpp"
 #include "trophic/input/keys.hpp"
 #include "trophic/input/names.hpp"
+#include "trophic/solve/range.hpp"
 
 namespace trophic::input {
 
@@ -13,11 +14,6 @@ struct Setting {
     std::string word;  ///< for a choice, in lower case
 
     [[nodiscard]] std::size_t count() const { return static_cast<std::size_t>(number); }
-};
-
-struct Interval {
-    double low;
-    double high;
 };
 
 /// A checked input: the model, the grid and the settings.
@@ -31,7 +27,7 @@ public:
     [[nodiscard]] const model::Model& model() const { return names_.model(); }
     [[nodiscard]] const Grid& grid() const { return grid_; }
     /// Each variable's line in `[box]`, if it has one.
-    [[nodiscard]] const std::vector<std::optional<Interval>>& box() const { return box_; }
+    [[nodiscard]] const std::vector<std::optional<solve::Range>>& box() const { return box_; }
 
     /// The setting `section.key` or its default; null if it has neither.
     [[nodiscard]] const Setting* find(const std::string& name) const;
@@ -43,7 +39,7 @@ public:
     /// Likewise for a whole number from `least` up.
     std::size_t count(const model::Source& source, std::size_t least = 0);
     /// Likewise for `low .. high`, which a message calls `what`.
-    Interval interval(const model::Source& source, std::string_view what);
+    solve::Range interval(const model::Source& source, std::string_view what);
 
     /// The input as one self-contained text, with the defaults of the common sections and of the
     /// analysis's own written out, so that it keeps its meaning if a default changes.
@@ -57,7 +53,7 @@ private:
     Document document_;
     Names names_;
     Grid grid_;
-    std::vector<std::optional<Interval>> box_;
+    std::vector<std::optional<solve::Range>> box_;
     std::map<std::string, Setting> settings_;
     std::vector<Entry> defaults_;
 };

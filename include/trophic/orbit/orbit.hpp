@@ -116,6 +116,9 @@ public:
 
     /// Starts the tangent vectors as the columns of `frame`, which are orthonormal.
     void set_frame(const solve::Matrix& frame);
+    /// Starts them where they are; or afresh, if one met a derivative of zero, or none, and is
+    /// gone.
+    void restart_frame(std::size_t vectors);
     [[nodiscard]] solve::Matrix frame(std::size_t vectors) const;
     /// The triangle R such that the tangent flow has taken the frame Q0 to Q R, since it was last
     /// taken.

@@ -79,6 +79,18 @@ private:
     std::coroutine_handle<> waiting_;
 };
 
+/// Steps on to the time `goal`, watching nothing. Gives false if the orbit diverges or stalls.
+inline Task<bool> glide_to(Helm& helm, double goal) {
+    const Mode glide;
+    while (helm->time() < goal) {
+        helm->aim(goal);
+        const Call call = co_await helm.sail(glide);
+        if (call.diverged || call.stalled)
+            co_return false;
+    }
+    co_return true;
+}
+
 /// The pilot that runs the task `plan(helm)`, and passes its result to `deliver`.
 template <class Plan, class Deliver>
 class Voyage final : public Pilot {

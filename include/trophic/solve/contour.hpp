@@ -5,16 +5,7 @@
 #include <functional>
 #include <vector>
 
-/// Searches along a line, and over a plane.
 namespace trophic::solve {
-
-/// The last point from `from` towards `to` at which `holds` is true, by bisection. It is taken to
-/// be true at `from` and false at `to`.
-double last_true(const std::function<bool(double)>& holds, double from, double to,
-                 int halvings = 52);
-
-/// Where `f` is greatest between `low` and `high`, by golden sections, if it has one peak there.
-double peak_of(const std::function<double(double)>& f, double low, double high, int sections = 40);
 
 using Place = std::array<double, 2>;
 

@@ -28,6 +28,8 @@ public:
                std::span<const std::uint64_t> words);
     /// Returns when all that any rank wrote is on the disk.
     void flush();
+    /// Has the system begin to write, so that a later `flush` has less to wait for.
+    void start_flush() const;
 
     /// Replaces the file, in one rename, by one of a new layout; only the master's `layout` counts.
     /// Datasets of the same name keep their values as far as both reach. This is how a file grows.

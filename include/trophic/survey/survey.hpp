@@ -1,6 +1,6 @@
 #pragma once
 
-#include "trophic/store/records.hpp"
+#include "trophic/survey/readers.hpp"
 #include "trophic/survey/session.hpp"
 
 #include <deque>
@@ -15,7 +15,7 @@ public:
 
     /// The next job to begin, if one is waiting.
     std::optional<std::uint64_t> next_job();
-    /// Space for the record of `point`, to be filled at once. It is stored at the next checkpoint.
+    /// Space for the record of `point`, to be filled at once. It is stored by the next checkpoint.
     std::span<double> record(std::uint64_t point);
 
     std::deque<std::uint64_t> jobs;
@@ -51,11 +51,6 @@ struct Plan {
 
 /// Collective. Checks what the file holds, says so if some is damaged, and computes the rest.
 cluster::Outcome conduct(Session& session, const Plan& plan, Solver& solver);
-
-/// Calls `work` with this rank's equal share of `count` things, from `first` to below `last`. With
-/// a `world` it is collective; without one, the share is everything.
-void share_out(const cluster::World* world, std::uint64_t count,
-               const std::function<void(std::uint64_t first, std::uint64_t last)>& work);
 
 /// The seconds that `solver` would need on one core for `jobs` jobs, from an even sample of them
 /// that takes about a second. `at_least` tells that the sample did not finish. `job_at`

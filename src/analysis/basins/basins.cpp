@@ -25,12 +25,13 @@ public:
         const auto slices = static_cast<double>(question_.slices());
         const std::size_t slice = question_.slices() / 2;
         Estimate estimate{.memory_bytes = 3.0 * survey::buffer_bytes};
-        orbit::Pool pool(question_.dynamics, question_.variables.size());
+        const auto pool =
+            std::make_shared<orbit::Pool>(question_.dynamics, question_.variables.size());
         Catalogue catalogue;
         const cluster::Stopwatch clock;
         try {
             catalogue.entries =
-                scout(question_, {}, slice, first_scouts(question_)[slice], pool, [&] {
+                scout(question_, {}, slice, first_scouts(question_)[slice], *pool, [&] {
                     if (clock.seconds() > 5)
                         throw TooSlow();
                 });
@@ -74,10 +75,7 @@ private:
 } // namespace basins
 
 Registration basins_registration() {
-    return {"basins", basins::keys(),
-            [](input::Input& input, const store::Reader*) -> std::unique_ptr<Analysis> {
-                return std::make_unique<basins::Basins>(input);
-            }};
+    return {"basins", basins::keys(), make<basins::Basins>};
 }
 
 } // namespace trophic::analysis

@@ -12,7 +12,7 @@ Boundaries::Boundaries(const Question& question) : question_(question), sums_(qu
         if (j == question.parameter || size == 1)
             continue;
         sizes_.push_back(size);
-        strides_.push_back(question.stride(j));
+        strides_.push_back(question.grid.stride(j));
         used_distances_ = std::min<std::size_t>(used_distances_, std::bit_width(size / 8));
         const std::size_t face = box_.size();
         for (std::uint64_t step = 1; step < std::min(box_side, size); ++step)

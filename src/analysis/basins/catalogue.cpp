@@ -1,7 +1,5 @@
 #include "catalogue.hpp"
 
-#include <cstring>
-
 namespace trophic::analysis::basins {
 namespace {
 
@@ -55,8 +53,9 @@ solve::Vector samples_of(const Catalogue& catalogue) {
     return all;
 }
 
-/// `numbers` are the index followed by the samples.
-Catalogue decode(const solve::Vector& numbers, std::size_t n) {
+} // namespace
+
+Catalogue Catalogue::unpack(const solve::Vector& numbers, std::size_t variables) {
     std::size_t next = 0;
     const auto take = [&]<class T>(T& value) { value = static_cast<T>(numbers.at(next++)); };
     const auto take_count = [&] { return static_cast<std::size_t>(numbers.at(next++)); };
@@ -64,10 +63,10 @@ Catalogue decode(const solve::Vector& numbers, std::size_t n) {
     catalogue.entries.resize(take_count());
     for (Entry& entry : catalogue.entries) {
         attractor::Fate& fate = entry.attractor.fate;
-        fate.state = fate.exponents = fate.errors = fate.mean = solve::Vector(n);
-        fate.range.resize(n);
+        fate.state = fate.exponents = fate.errors = fate.mean = solve::Vector(variables);
+        fate.range.resize(variables);
         each_number(entry, take);
-        for (std::size_t i = 0; i < n; ++i)
+        for (std::size_t i = 0; i < variables; ++i)
             fate.survives.push_back(take_count() != 0);
         entry.attractor.sample.resize(take_count());
     }
@@ -77,15 +76,13 @@ Catalogue decode(const solve::Vector& numbers, std::size_t n) {
     return catalogue;
 }
 
-} // namespace
-
 Catalogue Catalogue::read(const store::Reader& file, std::size_t variables) {
     if (!file.has(index_name))
         return {};
     solve::Vector numbers = file.constants(index_name);
     if (file.has(samples))
         std::ranges::copy(file.constants(samples), std::back_inserter(numbers));
-    return decode(numbers, variables);
+    return unpack(numbers, variables);
 }
 
 std::vector<store::Dataset> Catalogue::datasets(std::size_t variables) const {
@@ -97,18 +94,10 @@ std::vector<store::Dataset> Catalogue::datasets(std::size_t variables) const {
     return all;
 }
 
-std::string Catalogue::pack() const {
+solve::Vector Catalogue::pack() const {
     solve::Vector numbers = index_of(*this);
     std::ranges::copy(samples_of(*this), std::back_inserter(numbers));
-    std::string bytes(numbers.size() * sizeof(double), '\0');
-    std::memcpy(bytes.data(), numbers.data(), bytes.size());
-    return bytes;
-}
-
-Catalogue Catalogue::unpack(std::string_view bytes, std::size_t variables) {
-    solve::Vector numbers(bytes.size() / sizeof(double));
-    std::memcpy(numbers.data(), bytes.data(), bytes.size());
-    return decode(numbers, variables);
+    return numbers;
 }
 
 } // namespace trophic::analysis::basins

@@ -25,9 +25,9 @@ struct Catalogue {
     static Catalogue read(const store::Reader& file, std::size_t variables);
     [[nodiscard]] std::vector<store::Dataset> datasets(std::size_t variables) const;
 
-    /// As bytes, to pass between ranks.
-    [[nodiscard]] std::string pack() const;
-    static Catalogue unpack(std::string_view bytes, std::size_t variables);
+    /// As numbers, to pass between ranks: its index, followed by the samples.
+    [[nodiscard]] solve::Vector pack() const;
+    static Catalogue unpack(const solve::Vector& numbers, std::size_t variables);
 
     std::size_t round = 0;
     std::size_t sorted_by = 0; ///< how many entries the round has; any others are for the next

@@ -8,13 +8,13 @@ namespace {
 using attractor::Fate;
 using Members = std::vector<std::size_t>;
 
-double separation(const Fate& a, const Fate& b, std::span<const attractor::Range> extent) {
+double separation(const Fate& a, const Fate& b, std::span<const solve::Range> extent) {
     double sum = 0;
     for (std::size_t i = 0; i < extent.size(); ++i)
-        if (extent[i].span() > 0)
+        if (extent[i].width() > 0)
             sum += std::hypot(a.range[i].low - b.range[i].low, a.range[i].high - b.range[i].high,
                               a.mean[i] - b.mean[i]) /
-                   extent[i].span();
+                   extent[i].width();
     return sum;
 }
 
@@ -24,7 +24,7 @@ std::vector<Members> match_across_slices(const Catalogue& catalogue, const Censu
         return catalogue.entries[k].attractor.fate;
     };
     std::map<std::size_t, Members> by_slice;
-    std::vector<attractor::Range> extent;
+    std::vector<solve::Range> extent;
     for (std::size_t k = 0; k < catalogue.entries.size(); ++k) {
         if (census.reached[k] == 0)
             continue;
@@ -60,7 +60,7 @@ std::vector<Members> match_across_slices(const Catalogue& catalogue, const Censu
 } // namespace
 
 Census::Census(const Question& question, const Tables& tables, const Catalogue& catalogue,
-               const store::Reader& file, const cluster::World* world)
+               const store::Reader& file, const survey::Readers& readers)
     : reached(catalogue.entries.size()), misses(question.slices() * kinds_of_miss) {
     const auto count = [&](std::uint64_t point, State state, std::span<const double> record) {
         damaged += state == State::damaged ? 1 : 0;
@@ -73,13 +73,10 @@ Census::Census(const Question& question, const Tables& tables, const Catalogue& 
             ++misses.at(question.slice_of(point) * kinds_of_miss +
                         static_cast<std::size_t>(verdict.miss));
     };
-    survey::share_out(world, question.grid.size(), [&](std::uint64_t first, std::uint64_t last) {
-        tables.verdicts.scan(file, count, first, last);
-    });
-    if (world != nullptr) {
-        world->sum(reached);
-        world->sum(misses);
-    }
+    readers.scan(tables.verdicts, file, count);
+    readers.sum(reached);
+    readers.sum(misses);
+    damaged = readers.sum(damaged);
 }
 
 std::uint64_t Census::counted() const {

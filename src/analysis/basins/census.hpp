@@ -8,9 +8,8 @@ namespace trophic::analysis::basins {
 /// How many starts went where.
 struct Census {
     /// Counts the sound verdicts, but for those that the catalogue's round has yet to revise.
-    /// With a `world` it is collective, and each rank reads a share.
     Census(const Question& question, const Tables& tables, const Catalogue& catalogue,
-           const store::Reader& file, const cluster::World* world = nullptr);
+           const store::Reader& file, const survey::Readers& readers = {});
 
     [[nodiscard]] std::uint64_t missed(std::size_t slice, attractor::Miss miss) const {
         return misses[slice * kinds_of_miss + static_cast<std::size_t>(miss)];

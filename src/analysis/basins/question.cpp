@@ -1,6 +1,6 @@
 #include "question.hpp"
 
-#include "trophic/analysis/axes.hpp"
+#include "trophic/analysis/requirements.hpp"
 
 #include <fmt/format.h>
 
@@ -49,15 +49,8 @@ Question::Question(const input::Input& input)
         throw InputError(most_attractors.source, "most_attractors must be from 1 to 10000");
 }
 
-std::uint64_t Question::stride(std::size_t axis) const {
-    std::uint64_t points = 1;
-    for (std::size_t j = axis + 1; j < grid.axes.size(); ++j)
-        points *= grid.axes[j].values.size();
-    return points;
-}
-
 std::uint64_t Question::point_at(std::size_t slice, std::uint64_t start) const {
-    const std::uint64_t inner = parameter ? stride(*parameter) : 1;
+    const std::uint64_t inner = parameter ? grid.stride(*parameter) : 1;
     return (start / inner * slices() + slice) * inner + start % inner;
 }
 

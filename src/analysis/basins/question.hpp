@@ -15,12 +15,10 @@ struct Question {
     }
     [[nodiscard]] std::uint64_t starts_in_slice() const { return grid.size() / slices(); }
     [[nodiscard]] std::size_t slice_of(std::uint64_t point) const {
-        return parameter ? point / stride(*parameter) % slices() : 0;
+        return parameter ? point / grid.stride(*parameter) % slices() : 0;
     }
     /// The point of the grid that is a slice's `start`th.
     [[nodiscard]] std::uint64_t point_at(std::size_t slice, std::uint64_t start) const;
-    /// How far apart the points are that are neighbours on an axis.
-    [[nodiscard]] std::uint64_t stride(std::size_t axis) const;
 
     const input::Grid& grid;
     std::vector<std::string> variables;

@@ -2,6 +2,8 @@
 
 #include "boundaries.hpp"
 #include "trophic/analysis/fates.hpp"
+#include "trophic/analysis/runs.hpp"
+#include "trophic/analysis/summary.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -116,7 +118,7 @@ std::string describe_attractor(const Json& attractor, const Json& summary) {
                     100 * attractor.at("fraction").get<double>(), describe_regime(attractor));
     if (summary.contains("along")) {
         const std::string name = summary["along"].at("parameter");
-        attractor::Range present;
+        solve::Range present;
         for (std::size_t slice = 0; slice < attractor.at("shares").size(); ++slice)
             if (attractor["shares"][slice] > 0)
                 present.include(summary["along"].at("values")[slice].get<double>());
@@ -223,10 +225,8 @@ void export_csv(const Question& question, const Tables& tables, const store::Rea
     for (const store::Dataset& scale : tables.axes.scales)
         csv << scale.name;
     (csv << "attractor").end_row();
-    solve::Vector coordinates(question.grid.axes.size());
     Reading(question, tables, file).each_label([&](std::uint64_t point, int label) {
-        question.grid.coordinates(point, coordinates);
-        (csv << coordinates << label).end_row();
+        (csv << question.grid.coordinates(point) << label).end_row();
     });
 }
 

@@ -44,7 +44,7 @@ private:
 };
 
 Outcome sort_starts(const Question& question, const Tables& tables, const Catalogue& catalogue,
-                    orbit::Pool& pool, survey::Session& session) {
+                    const std::shared_ptr<orbit::Pool>& pool, survey::Session& session) {
     Sorter sorter(question, catalogue, pool);
     const auto outdated = [&](std::uint64_t, std::span<const double> record) {
         return Verdict::read(record).is_outdated_in(catalogue.round);
@@ -66,7 +66,7 @@ Outcome write_labels(const Tables& tables, std::vector<int> labels, survey::Sess
 
 Outcome work_in_rounds(const Question& question, const Tables& tables, survey::Session& session) {
     const std::size_t n = question.variables.size();
-    orbit::Pool pool(question.dynamics, n);
+    const auto pool = std::make_shared<orbit::Pool>(question.dynamics, n);
     Catalogue catalogue;
     session.world.together([&] { catalogue = Catalogue::read(session.file.reader(), n); });
     const auto save = [&] {
@@ -78,7 +78,7 @@ Outcome work_in_rounds(const Question& question, const Tables& tables, survey::S
         if (catalogue.round > 0 &&
             sort_starts(question, tables, catalogue, pool, session) == Outcome::stopped)
             return Outcome::stopped;
-        if (scout_all(question, tables, catalogue, pool, session, save) == Outcome::stopped)
+        if (scout_all(question, tables, catalogue, *pool, session, save) == Outcome::stopped)
             return Outcome::stopped;
         if (catalogue.round > 0 && catalogue.entries.size() == catalogue.sorted_by)
             break;
@@ -88,7 +88,8 @@ Outcome work_in_rounds(const Question& question, const Tables& tables, survey::S
         save();
     }
 
-    const Census census(question, tables, catalogue, session.file.reader(), &session.world);
+    const Census census(question, tables, catalogue, session.file.reader(),
+                        survey::Readers(session.world));
     if (write_labels(tables, labels_of(catalogue, census), session) == Outcome::stopped)
         return Outcome::stopped;
     session.world.on_master([&] {

@@ -19,13 +19,49 @@ std::uint64_t lot_of(std::uint64_t point) {
     return store::checksum_term(0, point);
 }
 
+/// Collective. In each slice from `first` on, the starts of lowest lot that settled on nothing
+/// known. The ranks take those slices in turn, and each gets the scouts of its own.
+Scouts later_scouts(const Question& question, const Tables& tables, const survey::Session& session,
+                    std::size_t first) {
+    const std::size_t most = std::max(scouts_in_slice(question), question.most_attractors.count());
+    Scouts scouts(question.slices());
+    const auto consider = [&](std::uint64_t point) {
+        std::vector<std::uint64_t>& heap = scouts[question.slice_of(point)];
+        heap.push_back(point);
+        std::ranges::push_heap(heap, {}, lot_of);
+        if (heap.size() > most) {
+            std::ranges::pop_heap(heap, {}, lot_of);
+            heap.pop_back();
+        }
+    };
+    const auto visit = [&](std::uint64_t point, State state, std::span<const double> record) {
+        if (state != State::done)
+            return;
+        if (const Verdict verdict = Verdict::read(record);
+            !verdict.entry && verdict.miss == attractor::Miss::unknown)
+            consider(point);
+    };
+    survey::Readers(session.world).scan(tables.verdicts, session.file.reader(), visit);
+
+    std::vector<solve::Vector> parcels(static_cast<std::size_t>(session.world.size()));
+    for (std::size_t slice = first; slice < scouts.size(); ++slice)
+        for (const std::uint64_t point : std::exchange(scouts[slice], {}))
+            parcels[(slice - first) % parcels.size()].push_back(static_cast<double>(point));
+    for (const double point : session.world.exchange(parcels))
+        consider(static_cast<std::uint64_t>(point));
+    for (std::vector<std::uint64_t>& chosen : scouts)
+        std::ranges::sort(chosen, {}, lot_of);
+    return scouts;
+}
+
 /// Collective. Appends what the first `senders` ranks found, in their order.
 void gather(const cluster::World& world, std::size_t senders, const Catalogue& own,
             std::size_t variables, std::vector<Entry>& entries) {
     for (int sender = 0; sender < static_cast<int>(senders); ++sender) {
-        std::string bytes = sender == world.rank() ? own.pack() : "";
-        world.broadcast(bytes, sender);
-        std::ranges::move(Catalogue::unpack(bytes, variables).entries, std::back_inserter(entries));
+        solve::Vector numbers = own.pack();
+        world.broadcast(numbers, sender);
+        std::ranges::move(Catalogue::unpack(numbers, variables).entries,
+                          std::back_inserter(entries));
     }
 }
 
@@ -40,30 +76,6 @@ Scouts first_scouts(const Question& question) {
     return scouts;
 }
 
-Scouts later_scouts(const Question& question, const Tables& tables, const store::Reader& file) {
-    const std::size_t most = std::max(scouts_in_slice(question), question.most_attractors.count());
-    Scouts scouts(question.slices());
-    tables.verdicts.scan(file,
-                         [&](std::uint64_t point, State state, std::span<const double> record) {
-                             if (state != State::done)
-                                 return;
-                             const Verdict verdict = Verdict::read(record);
-                             if (verdict.entry || verdict.miss != attractor::Miss::unknown)
-                                 return;
-                             // A heap of the lowest lots so far.
-                             std::vector<std::uint64_t>& chosen = scouts[question.slice_of(point)];
-                             chosen.push_back(point);
-                             std::ranges::push_heap(chosen, {}, lot_of);
-                             if (chosen.size() > most) {
-                                 std::ranges::pop_heap(chosen, {}, lot_of);
-                                 chosen.pop_back();
-                             }
-                         });
-    for (std::vector<std::uint64_t>& chosen : scouts)
-        std::ranges::sort(chosen, {}, lot_of);
-    return scouts;
-}
-
 std::vector<Entry> scout(const Question& question, const Catalogue& catalogue, std::size_t slice,
                          std::span<const std::uint64_t> points, orbit::Pool& pool,
                          const std::function<void()>& pause) {
@@ -71,7 +83,7 @@ std::vector<Entry> scout(const Question& question, const Catalogue& catalogue, s
         return {};
     std::vector<orbit::Dynamics::Point> starts;
     for (const std::uint64_t point : points)
-        starts.push_back(point_of(question.dynamics, question.grid, point));
+        starts.push_back(question.dynamics.point(question.grid.coordinates(point)));
     Chart chart(question, catalogue, slice);
     attractor::Explorer(pool, question.inquiry, pause)
         .explore(chart.atlas, starts, question.most_attractors.count());
@@ -91,12 +103,9 @@ cluster::Outcome scout_all(const Question& question, const Tables& tables, Catal
         if (session.pacer.cue() == Cue::stop)
             throw Interrupted();
     };
-    Scouts scouts;
-    world.together([&] {
-        if (rank < question.slices())
-            scouts = catalogue.round == 0 ? first_scouts(question)
-                                          : later_scouts(question, tables, session.file.reader());
-    });
+    const Scouts scouts = catalogue.round == 0
+                              ? first_scouts(question)
+                              : later_scouts(question, tables, session, catalogue.scouted);
 
     for (std::size_t saved = catalogue.scouted; catalogue.scouted < question.slices();) {
         const std::size_t wave =

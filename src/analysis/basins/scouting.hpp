@@ -10,8 +10,6 @@ using Scouts = std::vector<std::vector<std::uint64_t>>;
 
 /// The same few starts of each slice, spread over all its axes.
 Scouts first_scouts(const Question& question);
-/// A like number of each slice's starts that settled on an attractor which the catalogue lacks.
-Scouts later_scouts(const Question& question, const Tables& tables, const store::Reader& file);
 
 /// The new attractors that the scouts of one slice find. See `attractor::Explorer` for `pause`.
 std::vector<Entry> scout(const Question& question, const Catalogue& catalogue, std::size_t slice,

@@ -8,7 +8,8 @@ solve::Vector typical_sizes(const Question& question, std::size_t slice) {
     solve::Vector sizes(question.variables.size());
     for (const std::uint64_t start : {std::uint64_t{0}, question.starts_in_slice() - 1}) {
         const solve::Vector state =
-            point_of(question.dynamics, question.grid, question.point_at(slice, start)).state;
+            question.dynamics.point(question.grid.coordinates(question.point_at(slice, start)))
+                .state;
         for (std::size_t i = 0; i < sizes.size(); ++i)
             sizes[i] = std::isfinite(state[i]) ? std::max(sizes[i], std::abs(state[i])) : sizes[i];
     }
@@ -29,27 +30,19 @@ Chart::Chart(const Question& question, const Catalogue& catalogue, std::size_t s
     }
 }
 
-void Sorter::work(survey::Desk& desk) {
-    desk_ = &desk;
-    pool_.advance([&] {
-        const std::optional<std::uint64_t> job = desk.next_job();
-        if (!job)
-            return false;
-        const std::size_t slice = question_.slice_of(*job);
-        const Chart* chart =
-            &charts_.try_emplace(slice, question_, catalogue_, slice).first->second;
-        const auto plan = [this, chart, point = *job](orbit::Helm& helm) {
-            return attractor::find_destination(helm, chart->atlas, question_.inquiry,
-                                               point_of(question_.dynamics, question_.grid, point));
-        };
-        const auto deliver = [this, chart, point = *job](const attractor::Destination& found) {
-            Verdict verdict{.miss = found.miss, .round = catalogue_.round};
-            if (found.hold)
-                verdict.entry = chart->entries[*found.hold];
-            verdict.write(desk_->record(point));
-        };
-        pool_.add(orbit::voyage(plan, deliver));
-        return true;
+std::unique_ptr<orbit::Pilot> Sorter::launch(std::uint64_t job) {
+    const std::size_t slice = question_.slice_of(job);
+    const Chart* chart = &charts_.try_emplace(slice, question_, catalogue_, slice).first->second;
+    const auto plan = [this, chart, job](orbit::Helm& helm) {
+        return attractor::find_destination(
+            helm, chart->atlas, question_.inquiry,
+            question_.dynamics.point(question_.grid.coordinates(job)));
+    };
+    return orbit::voyage(plan, [this, chart, job](const attractor::Destination& found) {
+        Verdict verdict{.miss = found.miss, .round = catalogue_.round};
+        if (found.hold)
+            verdict.entry = chart->entries[*found.hold];
+        verdict.write(desk().record(job));
     });
 }
 

@@ -2,6 +2,7 @@
 
 #include "catalogue.hpp"
 #include "tables.hpp"
+#include "trophic/analysis/pool_solver.hpp"
 
 #include <map>
 
@@ -16,20 +17,17 @@ struct Chart {
 };
 
 /// Gives each start its verdict, by the catalogue of one round. A job is a start.
-class Sorter final : public survey::Solver {
+class Sorter final : public PoolSolver {
 public:
-    Sorter(const Question& question, const Catalogue& catalogue, orbit::Pool& pool)
-        : question_(question), catalogue_(catalogue), pool_(pool) {}
-
-    void work(survey::Desk& desk) override;
-    [[nodiscard]] bool busy() const override { return !pool_.empty(); }
+    Sorter(const Question& question, const Catalogue& catalogue, std::shared_ptr<orbit::Pool> pool)
+        : PoolSolver(std::move(pool)), question_(question), catalogue_(catalogue) {}
 
 private:
+    std::unique_ptr<orbit::Pilot> launch(std::uint64_t job) override;
+
     const Question& question_;
     const Catalogue& catalogue_;
-    orbit::Pool& pool_;
     std::map<std::size_t, Chart> charts_; ///< by slice, made when first needed
-    survey::Desk* desk_ = nullptr;
 };
 
 } // namespace trophic::analysis::basins

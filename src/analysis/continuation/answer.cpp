@@ -1,4 +1,5 @@
 #include "question.hpp"
+#include "trophic/analysis/runs.hpp"
 #include "trophic/analysis/stepping.hpp"
 #include "trophic/attractor/settle.hpp"
 

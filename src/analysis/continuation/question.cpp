@@ -1,5 +1,6 @@
 #include "question.hpp"
 
+#include "trophic/analysis/requirements.hpp"
 #include "trophic/analysis/stepping.hpp"
 #include "trophic/model/calculus.hpp"
 
@@ -72,13 +73,12 @@ void Question::read_parameter(input::Input& given, const std::string& name_key,
     if (std::ranges::none_of(equations, [](auto f) { return f.uses(model::Role::parameter); }))
         throw InputError(name, fmt::format("no equation depends on {}", name.text));
 
-    bifurcation::Range range{};
+    solve::Range range;
     const auto axis = std::ranges::find(axes, name.text, &input::Axis::name);
     if (input.find(range_key) == nullptr && axis != axes.end()) {
         range = {std::ranges::min(axis->values), std::ranges::max(axis->values)};
     } else {
-        const input::Interval interval = given.interval(input[range_key].source, "the range");
-        range = {interval.low, interval.high};
+        range = given.interval(input[range_key].source, "the range");
     }
     if (!(range.width() > 1e-7 * std::abs(range.low)) || std::isinf(range.width()))
         throw InputError(input.find(range_key) ? input[range_key].source : axis->source,

@@ -1,5 +1,6 @@
+#include "trophic/analysis/summary.hpp"
+
 #include "report.hpp"
-#include "trophic/analysis/axes.hpp"
 
 #include <fmt/format.h>
 

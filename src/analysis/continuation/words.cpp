@@ -1,4 +1,5 @@
 #include "report.hpp"
+#include "trophic/analysis/summary.hpp"
 
 #include <fmt/format.h>
 

@@ -1,6 +1,6 @@
 #include "question.hpp"
-#include "trophic/analysis/axes.hpp"
-#include "trophic/analysis/findings.hpp"
+#include "trophic/analysis/solo.hpp"
+#include "trophic/analysis/summary.hpp"
 
 #include <fmt/format.h>
 
@@ -18,15 +18,11 @@ std::string type_of(const Equilibrium& found) {
     return found.rough ? "not differentiable" : found.spectrum.type();
 }
 
-double number_or_nan(const Json& value) {
-    return value.is_number() ? value.get<double>() : NAN;
-}
-
 std::string describe_spectrum(const Json& values) {
     std::vector<std::string> parts;
     for (const Json& value : values) {
-        const double real = number_or_nan(value[0]) + 0.0;
-        const double imaginary = number_or_nan(value[1]);
+        const double real = real_of(value[0]) + 0.0;
+        const double imaginary = real_of(value[1]);
         if (imaginary >= 0)
             parts.push_back(imaginary > 0 ? fmt::format("{:.7g} +- {:.7g}i", real, imaginary)
                                           : fmt::format("{:.7g}", real));
@@ -38,7 +34,7 @@ std::string describe_polynomial(const Json& coefficients) {
     std::string text;
     std::size_t degree = coefficients.size();
     for (const Json& coefficient : coefficients) {
-        const double a = number_or_nan(coefficient);
+        const double a = real_of(coefficient);
         const std::string power = --degree > 1 ? fmt::format(" z^{}", degree) : " z";
         if (a != 0 && !text.empty())
             text += fmt::format(" {} {:.7g}", a < 0 ? '-' : '+', std::abs(a));
@@ -48,45 +44,17 @@ std::string describe_polynomial(const Json& coefficients) {
     return text;
 }
 
-class Listing final : public Analysis {
+class Listing final : public SoloAnalysis {
 public:
     explicit Listing(Question question)
         : question_(std::move(question)), names_(question_.input.model().variable_names()) {}
 
-    [[nodiscard]] std::vector<store::Dataset> datasets() const override { return {}; }
     [[nodiscard]] Estimate estimate() const override {
         return question_.estimate(bifurcation::Search::Effort::thorough);
     }
 
-    cluster::Outcome compute(survey::Session& session) const override {
-        Findings findings;
-        bool stopped = false;
-        session.world.on_master([&] {
-            bifurcation::Field field(question_.system);
-            bifurcation::Search search(field, question_.box);
-            search.interrupted = [&] {
-                return stopped = session.pacer.cue() == cluster::Pacer::Cue::stop;
-            };
-            const bifurcation::Census census = question_.answer(search, {});
-            if (stopped)
-                return;
-            if (census.equilibria.empty())
-                throw model::InputError(question_.input.document().place_of("box"),
-                                        "no equilibrium was found in the box; widen it, or see "
-                                        "with analysis = trajectory where the orbits go");
-            findings.summary = summary_of(census);
-            tabulate(census.equilibria, findings);
-        });
-        if (session.world.any(stopped))
-            return cluster::Outcome::stopped;
-        store_findings(session, findings);
-        return cluster::Outcome::complete;
-    }
-
     [[nodiscard]] Json summarise(const store::Reader& file) const override {
-        Json pending = summary_of({});
-        pending["done"] = 0.0;
-        return stored_summary(file, pending);
+        return stored_summary(file, summary_of({}));
     }
 
     [[nodiscard]] std::string describe(const Json& summary) const override {
@@ -103,9 +71,7 @@ public:
             if (!found["eigenvalues"].empty() && summary["equilibria"].size() <= most_in_full)
                 text += describe_stability(found);
         }
-        for (const Json& note : summary.at("notes"))
-            text += fmt::format("note: {}\n", note.get<std::string>());
-        return text;
+        return text + describe_notes(summary);
     }
 
     void export_csv(const store::Reader& file, Csv& csv) const override {
@@ -132,7 +98,7 @@ public:
                 for (std::size_t k = 0; k < 2 * names_.size(); ++k)
                     csv << (found["eigenvalues"].empty()
                                 ? NAN
-                                : number_or_nan(found["eigenvalues"][k / 2][k % 2]));
+                                : real_of(found["eigenvalues"][k / 2][k % 2]));
                 csv.end_row();
             }
             ++index;
@@ -140,6 +106,23 @@ public:
     }
 
 private:
+    [[nodiscard]] std::optional<Findings> explore(const cluster::World& /*world*/,
+                                                  const Interrupted& interrupted) const override {
+        bifurcation::Field field(question_.system);
+        bifurcation::Search search(field, question_.box);
+        search.interrupted = interrupted;
+        const bifurcation::Census census = question_.answer(search, {});
+        if (interrupted())
+            return {};
+        if (census.equilibria.empty())
+            throw model::InputError(question_.input.document().place_of("box"),
+                                    "no equilibrium was found in the box; widen it, or see "
+                                    "with analysis = trajectory where the orbits go");
+        Findings findings{summary_of(census)};
+        tabulate(census.equilibria, findings);
+        return findings;
+    }
+
     [[nodiscard]] bool is_map() const { return question_.system.kind == model::Kind::map; }
 
     [[nodiscard]] std::string describe_stability(const Json& found) const {
@@ -150,7 +133,7 @@ private:
         for (const Json& condition : found["conditions"])
             text += fmt::format("    {} {} ({:.7g})\n", condition["condition"].get<std::string>(),
                                 condition["holds"].get<bool>() ? "holds" : "fails",
-                                number_or_nan(condition["value"]) + 0.0);
+                                real_of(condition["value"]) + 0.0);
         return text;
     }
 
@@ -188,7 +171,7 @@ private:
     }
 
     [[nodiscard]] Json summary_of(const bifurcation::Census& census) const {
-        Json summary{{"done", 1.0},
+        Json summary{{"done", 0.0},
                      {"kind", is_map() ? "map" : "flow"},
                      {"variables", names_},
                      {"equilibria", Json::array()},

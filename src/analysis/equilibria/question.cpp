@@ -1,6 +1,7 @@
 #include "question.hpp"
 
 #include "trophic/analysis/equilibria/equilibria.hpp"
+#include "trophic/analysis/requirements.hpp"
 
 #include <fmt/format.h>
 

@@ -1,5 +1,5 @@
 #include "question.hpp"
-#include "trophic/analysis/axes.hpp"
+#include "trophic/analysis/tabulation.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -19,15 +19,14 @@ class Surveyor final : public survey::Solver {
 public:
     explicit Surveyor(const Question& question)
         : question_(question), field_(question.system),
-          search_(field_, question.box, bifurcation::Search::Effort::quick),
-          parameters_(question.input.grid().axes.size()) {}
+          search_(field_, question.box, bifurcation::Search::Effort::quick) {}
 
     void work(survey::Desk& desk) override {
         const std::optional<std::uint64_t> point = desk.next_job();
         if (!point)
             return;
-        question_.input.grid().coordinates(*point, parameters_);
-        const bifurcation::Census census = question_.answer(search_, parameters_);
+        const bifurcation::Census census =
+            question_.answer(search_, question_.input.grid().coordinates(*point));
         const std::span<double> record = desk.record(*point);
         record[count_slot] = static_cast<double>(census.equilibria.size());
         record[stable_slot] = 0;
@@ -47,20 +46,17 @@ private:
     const Question& question_;
     bifurcation::Field field_;
     bifurcation::Search search_;
-    solve::Vector parameters_;
 };
 
 class Regions final : public Analysis {
 public:
     explicit Regions(Question question)
         : question_(std::move(question)), names_(question_.input.model().variable_names()),
-          root_({"equilibria", "stable", "growth"}), axes_(grid(), root_), fields_(fields()),
-          table_(grid().shape(), fields_) {}
+          result_(question_.input.grid(), store::RootNames({"equilibria", "stable", "growth"}),
+                  std::bind_front(&Regions::fields, this)) {}
 
     [[nodiscard]] std::vector<store::Dataset> datasets() const override {
-        std::vector<store::Dataset> all = axes_.scales;
-        std::ranges::copy(table_.datasets(), std::back_inserter(all));
-        return all;
+        return result_.datasets();
     }
 
     [[nodiscard]] Estimate estimate() const override {
@@ -69,13 +65,13 @@ public:
 
     cluster::Outcome compute(survey::Session& session) const override {
         Surveyor surveyor(question_);
-        return survey::conduct(session, {table_}, surveyor);
+        return survey::conduct(session, {result_.table}, surveyor);
     }
 
     [[nodiscard]] Json summarise(const store::Reader& file) const override {
         std::map<std::pair<int, std::vector<std::string>>, double> tally;
         double stored = 0;
-        table_.scan(file, [&](std::uint64_t, State state, std::span<const double> record) {
+        result_.table.scan(file, [&](std::uint64_t, State state, std::span<const double> record) {
             if (state != State::done)
                 return;
             std::vector<std::string> absent;
@@ -85,13 +81,13 @@ public:
             ++tally[{static_cast<int>(record[stable_slot]), absent}];
             ++stored;
         });
-        const auto points = static_cast<double>(table_.points());
+        const auto points = static_cast<double>(result_.table.points());
         Json summary{{"done", stored / points},
-                     {"axes", axes_.summary()},
+                     {"axes", result_.axes.summary()},
                      {"datasets", Json::object()},
                      {"regions", Json::array()}};
         for (std::size_t i = 0; i < names_.size(); ++i)
-            summary["datasets"][names_[i]] = fields_[state_slot + i].name;
+            summary["datasets"][names_[i]] = result_.fields[state_slot + i].name;
         for (const auto& [region, count] : tally)
             summary["regions"].push_back({{"stable", region.first},
                                           {"absent", region.second},
@@ -115,40 +111,26 @@ public:
     }
 
     void export_csv(const store::Reader& file, Csv& csv) const override {
-        for (const std::vector<store::Dataset>* columns : {&axes_.scales, &fields_})
-            for (const store::Dataset& column : *columns)
-                csv << column.name;
-        csv.end_row();
-        solve::Vector coordinates(grid().axes.size());
-        table_.scan(file, [&](std::uint64_t point, State state, std::span<const double> record) {
-            grid().coordinates(point, coordinates);
-            if (state == State::done)
-                (csv << coordinates << record).end_row();
-        });
+        result_.export_csv(file, csv);
     }
 
 private:
-    [[nodiscard]] const input::Grid& grid() const { return question_.input.grid(); }
-
-    std::vector<store::Dataset> fields() {
+    std::vector<store::Dataset> fields(const Axes& axes, store::RootNames& root) const {
         using store::Type;
         std::vector<store::Dataset> list{
-            axes_.field("equilibria", Type::int32, "equilibria in the box"),
-            axes_.field("stable", Type::int32, "stable equilibria in the box"),
-            axes_.field("growth", Type::float64, "leading growth rate at the most stable one")};
+            axes.field("equilibria", Type::int32, "equilibria in the box"),
+            axes.field("stable", Type::int32, "stable equilibria in the box"),
+            axes.field("growth", Type::float64, "leading growth rate at the most stable one")};
         list[count_slot].pending = list[stable_slot].pending = -1;
         for (const std::string& name : names_)
-            list.push_back(axes_.field(root_.claim(name), Type::float64,
-                                       name + " at the stable equilibrium with most species"));
+            list.push_back(axes.field(root.claim(name), Type::float64,
+                                      name + " at the stable equilibrium with most species"));
         return list;
     }
 
     Question question_;
     std::vector<std::string> names_;
-    store::RootNames root_;
-    Axes axes_;
-    std::vector<store::Dataset> fields_;
-    store::RecordTable table_;
+    Tabulation result_;
 };
 
 } // namespace

@@ -1,7 +1,7 @@
 #include "trophic/analysis/fit/fit.hpp"
 
 #include "report.hpp"
-#include "trophic/analysis/axes.hpp"
+#include "trophic/analysis/runs.hpp"
 
 namespace trophic::analysis {
 namespace fit {
@@ -109,9 +109,7 @@ Registration fit_registration() {
               {"plain", "log"}},
              {"fit", "starts", Type::count, "16",
               "How many descents to make. The first is from the input's own values."}},
-            [](input::Input& input, const store::Reader* stored) -> std::unique_ptr<Analysis> {
-                return std::make_unique<fit::Fit>(input, stored);
-            }};
+            make<fit::Fit>};
 }
 
 } // namespace trophic::analysis

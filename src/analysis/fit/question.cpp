@@ -1,6 +1,7 @@
 #include "question.hpp"
 
 #include "trophic/analysis/formulas.hpp"
+#include "trophic/analysis/requirements.hpp"
 #include "trophic/analysis/stepping.hpp"
 #include "trophic/model/parser.hpp"
 

@@ -1,7 +1,7 @@
 #include "report.hpp"
 
-#include "trophic/analysis/axes.hpp"
 #include "trophic/analysis/sketch.hpp"
+#include "trophic/analysis/summary.hpp"
 
 #include <fmt/format.h>
 

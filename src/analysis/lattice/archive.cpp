@@ -103,17 +103,14 @@ std::uint64_t Archive::snapshot_marker(std::size_t n, std::uint64_t checksum) co
 
 std::uint64_t Archive::checksum_of_sites(const store::Reader& file, std::size_t n,
                                          std::uint64_t first, std::uint64_t last) const {
-    constexpr std::uint64_t piece = 1U << 17U;
     const store::Shape field{state[1], state[2]};
     std::uint64_t sum = 0;
     for (std::size_t i = 0; i < names.size(); ++i) {
-        for (std::uint64_t site = first; site < last;) {
-            for (const store::Box& box :
-                 store::select_run(field, site, std::min(piece, last - site))) {
-                sum += store::checksum(file.read(names[i].field, store::in_layer(n, box)),
-                                       i * store::volume(field) + site);
-                site += store::volume(box.count);
-            }
+        std::uint64_t site = first;
+        for (const store::Box& box : store::select_run(field, first, last - first)) {
+            sum += store::checksum(file.read(names[i].field, store::in_layer(n, box)),
+                                   i * store::volume(field) + site);
+            site += store::volume(box.count);
         }
     }
     return sum;
@@ -123,7 +120,7 @@ std::uint64_t Archive::Audit::unbroken() const {
     return static_cast<std::uint64_t>(std::find(sound.begin(), sound.end(), false) - sound.begin());
 }
 
-Archive::Audit Archive::audit(const store::Reader& file, const cluster::World* world) const {
+Archive::Audit Archive::audit(const store::Reader& file, const survey::Readers& readers) const {
     Audit audit{std::vector<bool>(setup_.last_generation + 1, true)};
     const auto note = [&](std::uint64_t generation, RecordState found) {
         audit.sound[generation] = audit.sound[generation] && found == RecordState::done;
@@ -131,23 +128,18 @@ Archive::Audit Archive::audit(const store::Reader& file, const cluster::World* w
     };
     std::vector<std::uint64_t> markers;
     std::vector<std::uint64_t> sums(setup_.snapshots.size());
-    const auto read = [&] {
+    readers.together([&] {
         history.scan(file, [&](auto generation, auto found, auto) { note(generation, found); });
         note(setup_.last_generation, ending.read(file, 0, 1).states[0]);
         markers = file.read_words(snapshot_markers, {store::Box{}});
-        const std::uint64_t sites = state[1] * state[2];
-        const std::uint64_t share = sites / (world != nullptr ? world->size() : 1) + 1;
-        const std::uint64_t first = share * (world != nullptr ? world->rank() : 0);
+    });
+    constexpr std::uint64_t block_sites = 1U << 17U;
+    readers.share_out(state[1] * state[2], block_sites, [&](auto first, auto last) {
         for (std::size_t n = 0; n < sums.size(); ++n)
             if (markers[n] != 0)
-                sums[n] = checksum_of_sites(file, n, first, std::min(first + share, sites));
-    };
-    if (world != nullptr) {
-        world->together(read);
-        world->sum(sums);
-    } else {
-        read();
-    }
+                sums[n] += checksum_of_sites(file, n, first, last);
+    });
+    readers.sum(sums);
     for (std::size_t n = 0; n < sums.size(); ++n)
         if (markers[n] != snapshot_marker(n, sums[n]))
             note(setup_.snapshots[n],

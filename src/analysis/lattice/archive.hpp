@@ -50,9 +50,7 @@ public:
         /// How many generations from 0 on are sound.
         [[nodiscard]] std::uint64_t unbroken() const;
     };
-    /// Collective, if given a `world`, whose ranks then share the reading.
-    [[nodiscard]] Audit audit(const store::Reader& file,
-                              const cluster::World* world = nullptr) const;
+    [[nodiscard]] Audit audit(const store::Reader& file, const survey::Readers& readers = {}) const;
 
 private:
     [[nodiscard]] std::uint64_t checksum_of_sites(const store::Reader& file, std::size_t n,

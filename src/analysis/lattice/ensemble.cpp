@@ -2,6 +2,7 @@
 
 #include "grower.hpp"
 #include "trophic/analysis/axes.hpp"
+#include "trophic/analysis/summary.hpp"
 #include "trophic/cluster/memory.hpp"
 
 #include <fmt/format.h>
@@ -119,10 +120,9 @@ public:
         for (const std::string& name : setup_.names)
             csv << name + "_total";
         (csv << "status").end_row();
-        std::vector<double> coordinates(grid_.axes.size());
         table_.scan(file, [&](std::uint64_t point, auto state, std::span<const double> record) {
             const bool done = state == stored_soundly;
-            grid_.coordinates(point, coordinates);
+            const std::vector<double> coordinates = grid_.coordinates(point);
             for (std::uint64_t generation = 0; generation <= setup_.last_generation; ++generation) {
                 csv << coordinates << static_cast<double>(generation);
                 for (std::size_t i = 0; i < setup_.names.size(); ++i)
@@ -175,8 +175,7 @@ private:
     }
 
     [[nodiscard]] Json summarise_member(std::uint64_t point, std::span<const double> record) const {
-        std::vector<double> coordinates(grid_.axes.size());
-        grid_.coordinates(point, coordinates);
+        const std::vector<double> coordinates = grid_.coordinates(point);
         std::vector<double> totals;
         std::vector<double> means;
         for (std::size_t i = 0; i < setup_.names.size(); ++i) {

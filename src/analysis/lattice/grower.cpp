@@ -5,18 +5,9 @@
 #include <cmath>
 
 namespace trophic::analysis::spatial {
-namespace {
-
-std::vector<double> coordinates_at(const input::Grid& grid, std::uint64_t point) {
-    std::vector<double> coordinates(grid.axes.size());
-    grid.coordinates(point, coordinates);
-    return coordinates;
-}
-
-} // namespace
 
 Member::Member(const Setup& setup, const input::Grid& grid, std::uint64_t point)
-    : coordinates(coordinates_at(grid, point)), seed(setup.seed), plan(setup.recipe, coordinates) {
+    : coordinates(grid.coordinates(point)), seed(setup.seed), plan(setup.recipe, coordinates) {
     for (std::size_t j = 0; j < grid.axes.size(); ++j)
         if (!grid.axes[j].symbol)
             seed = static_cast<std::uint64_t>(coordinates[j]);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "setup.hpp"
+#include "trophic/analysis/runs.hpp"
 #include "trophic/lattice/simulation.hpp"
 
 namespace trophic::analysis::spatial {

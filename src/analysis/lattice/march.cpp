@@ -3,8 +3,6 @@
 #include "trophic/cluster/progress.hpp"
 #include "trophic/lattice/simulation.hpp"
 
-#include <fmt/format.h>
-
 namespace trophic::analysis::spatial {
 namespace {
 
@@ -183,18 +181,15 @@ private:
 
 cluster::Outcome march(const Setup& setup, const lattice::Plan& plan, const Archive& archive,
                        survey::Session& session) {
-    const Archive::Audit audit = archive.audit(session.file.reader(), &session.world);
+    const Archive::Audit audit =
+        archive.audit(session.file.reader(), survey::Readers(session.world));
     const std::uint64_t first = audit.unbroken();
     if (first > setup.last_generation)
         return cluster::Outcome::complete;
     std::uint64_t last = setup.last_generation;
     while (audit.sound[last])
         --last;
-    if (audit.damaged > 0 && session.world.is_master())
-        fmt::print(stderr,
-                   "trophic: {} of the stored generations and snapshots failed the checksum; the "
-                   "damaged part is computed again\n",
-                   audit.damaged);
+    survey::report_damage(session.world, audit.damaged, "generations and snapshots");
     return March(setup, plan, archive, session).run(first, last);
 }
 

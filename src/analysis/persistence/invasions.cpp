@@ -111,12 +111,9 @@ orbit::Task<Rate> Naturalist::mean_rate(orbit::Helm& helm, const Vector& coordin
     for (int k = 1; k <= stretches + 1; ++k) {
         const double size = helm->state()[i];
         const double debt = helm->debt(i);
-        for (const double goal = fate.time + k * stretch; helm->time() < goal;) {
-            helm->aim(goal);
-            const orbit::Call call = co_await helm.sail({});
-            if (call.diverged || call.stalled)
-                co_return Rate{};
-        }
+        const bool arrived = co_await orbit::glide_to(helm, fate.time + k * stretch);
+        if (!arrived)
+            co_return Rate{};
         if (helm->state()[i] == 0)
             co_return Rate{-HUGE_VAL};
         const double growth = std::log(std::abs(helm->state()[i] / size)) -

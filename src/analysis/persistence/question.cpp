@@ -1,8 +1,8 @@
 #include "question.hpp"
 
-#include "trophic/analysis/axes.hpp"
 #include "trophic/analysis/formulas.hpp"
 #include "trophic/analysis/persistence/persistence.hpp"
+#include "trophic/analysis/requirements.hpp"
 #include "trophic/analysis/resting.hpp"
 #include "trophic/analysis/stepping.hpp"
 

@@ -1,4 +1,6 @@
-#include "trophic/analysis/axes.hpp"
+#include "trophic/analysis/pool_solver.hpp"
+#include "trophic/analysis/runs.hpp"
+#include "trophic/analysis/tabulation.hpp"
 #include "verdict.hpp"
 
 #include <fmt/format.h>
@@ -23,33 +25,21 @@ double last_invasion(const Boundary& boundary, std::size_t species) {
     return least;
 }
 
-class RegionSolver final : public survey::Solver {
+class RegionSolver final : public PoolSolver {
 public:
     RegionSolver(const Question& question, bool searches)
-        : question_(question), naturalist_(question, searches),
-          pool_(question.dynamics, question.names.size()) {}
-
-    void work(survey::Desk& desk) override {
-        desk_ = &desk;
-        pool_.advance([&] {
-            const std::optional<std::uint64_t> job = desk.next_job();
-            if (!job)
-                return false;
-            Vector coordinates(question_.grid.axes.size());
-            question_.grid.coordinates(*job, coordinates);
-            const auto plan = [this, coordinates](orbit::Helm& helm) {
-                return naturalist_.explore(helm, coordinates, [] {});
-            };
-            pool_.add(orbit::voyage(plan, [this, point = *job](const Boundary& boundary) {
-                write(boundary, desk_->record(point));
-            }));
-            return true;
-        });
-    }
-
-    [[nodiscard]] bool busy() const override { return !pool_.empty(); }
+        : PoolSolver(std::make_shared<orbit::Pool>(question.dynamics, question.names.size())),
+          question_(question), naturalist_(question, searches) {}
 
 private:
+    std::unique_ptr<orbit::Pilot> launch(std::uint64_t job) override {
+        const auto plan = [this, coordinates = question_.grid.coordinates(job)](orbit::Helm& helm) {
+            return naturalist_.explore(helm, coordinates, [] {});
+        };
+        return orbit::voyage(
+            plan, [this, job](const Boundary& boundary) { write(boundary, desk().record(job)); });
+    }
+
     void write(const Boundary& boundary, std::span<double> record) const {
         const std::optional<bool> persistent = judge(question_, boundary).persistent;
         record[verdict_slot] = persistent ? static_cast<double>(*persistent) : -1;
@@ -65,57 +55,54 @@ private:
 
     const Question& question_;
     Naturalist naturalist_;
-    orbit::Pool pool_;
-    survey::Desk* desk_ = nullptr;
 };
 
 class Region final : public Analysis {
 public:
     explicit Region(input::Input& input)
-        : question_(input), root_({"persistent", "margin"}), axes_(question_.grid, root_),
-          fields_(fields()), table_(question_.grid.shape(), fields_) {}
+        : question_(input), result_(question_.grid, store::RootNames({"persistent", "margin"}),
+                                    std::bind_front(&Region::fields, this)) {}
 
     [[nodiscard]] std::vector<store::Dataset> datasets() const override {
-        std::vector<store::Dataset> all = axes_.scales;
-        std::ranges::copy(table_.datasets(), std::back_inserter(all));
-        return all;
+        return result_.datasets();
     }
 
     /// Timed without the search for equilibria, which would start MPI.
     [[nodiscard]] Estimate estimate() const override {
         RegionSolver solver(question_, /*searches=*/false);
         // A first point has the kernels compiled, which is not to be counted for every point.
-        static_cast<void>(survey::forecast(1, table_.width(), solver));
-        return {{survey::forecast(table_.points(), table_.width(), solver).seconds, true},
-                survey::buffer_bytes};
+        static_cast<void>(survey::forecast(1, result_.table.width(), solver));
+        return {
+            {survey::forecast(result_.table.points(), result_.table.width(), solver).seconds, true},
+            survey::buffer_bytes};
     }
 
     cluster::Outcome compute(survey::Session& session) const override {
         RegionSolver solver(question_, /*searches=*/true);
-        return survey::conduct(session, {table_}, solver);
+        return survey::conduct(session, {result_.table}, solver);
     }
 
     [[nodiscard]] Json summarise(const store::Reader& file) const override {
         std::array<double, 3> counts{};
-        table_.scan(file, [&](std::uint64_t, State state, std::span<const double> record) {
+        result_.table.scan(file, [&](std::uint64_t, State state, std::span<const double> record) {
             if (state == State::done)
                 ++counts.at(static_cast<std::size_t>(record[verdict_slot] + 1));
         });
-        const auto points = static_cast<double>(table_.points());
+        const auto points = static_cast<double>(result_.table.points());
         Json summary{{"done", (counts[0] + counts[1] + counts[2]) / points},
-                     {"axes", axes_.summary()},
+                     {"axes", result_.axes.summary()},
                      {"fractions",
                       {{"persistent", counts[2] / points},
                        {"not_persistent", counts[1] / points},
                        {"undecided", counts[0] / points}}}};
         for (std::size_t k = 0; k < question_.species.size(); ++k)
             summary["datasets"][question_.names[question_.species[k]]] =
-                fields_[invasion_slot + k].name;
+                result_.fields[invasion_slot + k].name;
         return summary;
     }
 
     [[nodiscard]] Json annotate(const store::Reader& file) const override {
-        return {{"pending", pending_points(table_, file).runs}};
+        return {{"pending", pending_points(result_.table, file).runs}};
     }
 
     [[nodiscard]] std::string describe(const Json& summary) const override {
@@ -127,37 +114,24 @@ public:
     }
 
     void export_csv(const store::Reader& file, Csv& csv) const override {
-        for (const std::vector<store::Dataset>* columns : {&axes_.scales, &fields_})
-            for (const store::Dataset& column : *columns)
-                csv << column.name;
-        csv.end_row();
-        Vector coordinates(question_.grid.axes.size());
-        table_.scan(file, [&](std::uint64_t point, State state, std::span<const double> record) {
-            question_.grid.coordinates(point, coordinates);
-            if (state == State::done)
-                (csv << coordinates << record).end_row();
-        });
+        result_.export_csv(file, csv);
     }
 
 private:
-    std::vector<store::Dataset> fields() {
+    std::vector<store::Dataset> fields(const Axes& axes, store::RootNames& root) const {
         using store::Type;
         std::vector<store::Dataset> list{
-            axes_.field("persistent", Type::int8, "whether all species persist"),
-            axes_.field("margin", Type::float64,
-                        "best invasion rate on the most closed community")};
+            axes.field("persistent", Type::int8, "whether all species persist"),
+            axes.field("margin", Type::float64, "best invasion rate on the most closed community")};
         list[verdict_slot].with_flags({"pending", "undecided", "no", "yes"}, -2).pending = -2;
         for (const std::string& name : question_.names_of(question_.everyone()))
-            list.push_back(axes_.field(root_.claim(name + "_invasion"), Type::float64,
-                                       "least invasion rate of " + name));
+            list.push_back(axes.field(root.claim(name + "_invasion"), Type::float64,
+                                      "least invasion rate of " + name));
         return list;
     }
 
     Question question_;
-    store::RootNames root_;
-    Axes axes_;
-    std::vector<store::Dataset> fields_;
-    store::RecordTable table_;
+    Tabulation result_;
 };
 
 } // namespace

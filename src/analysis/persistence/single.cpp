@@ -1,7 +1,5 @@
-#include "trophic/analysis/axes.hpp"
-#include "trophic/analysis/findings.hpp"
-#include "trophic/analysis/resting.hpp"
-#include "trophic/analysis/sketch.hpp"
+#include "trophic/analysis/solo.hpp"
+#include "trophic/analysis/summary.hpp"
 #include "trophic/cluster/progress.hpp"
 #include "verdict.hpp"
 
@@ -18,34 +16,9 @@ double rate_in(const Json& invasion) {
     return std::abs(rate) == DBL_MAX ? rate * HUGE_VAL : rate;
 }
 
-/// The master works alone, and a run that is stopped is resumed from its beginning.
-class Single final : public Analysis {
+class Single final : public SoloAnalysis {
 public:
     explicit Single(input::Input& input) : question_(input) {}
-
-    [[nodiscard]] std::vector<store::Dataset> datasets() const override { return {}; }
-    [[nodiscard]] Estimate estimate() const override { return {{0.1, true}, 1e7}; }
-
-    cluster::Outcome compute(survey::Session& session) const override {
-        std::optional<Findings> findings;
-        session.world.on_master([&] {
-            cluster::Progress progress(session.world, "sets of residents", question_.everyone());
-            std::uint64_t done = 0;
-            Naturalist naturalist(question_);
-            orbit::Pool pool(question_.dynamics, question_.names.size(), /*lone=*/true);
-            pool.add(orbit::voyage(
-                [&](orbit::Helm& helm) {
-                    return naturalist.explore(helm, {}, [&] { progress.update(++done); });
-                },
-                [&](const Boundary& boundary) { findings = findings_of(boundary); }));
-            while (!pool.empty() && session.pacer.cue() != cluster::Pacer::Cue::stop)
-                pool.advance();
-        });
-        if (!session.world.any(findings.has_value()))
-            return cluster::Outcome::stopped;
-        store_findings(session, findings.value_or(Findings{}));
-        return cluster::Outcome::complete;
-    }
 
     [[nodiscard]] Json summarise(const store::Reader& file) const override {
         return stored_summary(
@@ -80,9 +53,7 @@ public:
                                 ? "undecided"
                                 : (persistent.get<bool>() ? "all persist" : "not all persist"),
                             summary["reason"].get<std::string>());
-        for (const Json& note : summary["notes"])
-            text += fmt::format("note: {}\n", note.get<std::string>());
-        return text;
+        return text + describe_notes(summary);
     }
 
     void export_csv(const store::Reader& file, Csv& csv) const override {
@@ -100,11 +71,27 @@ public:
     }
 
 private:
+    [[nodiscard]] std::optional<Findings> explore(const cluster::World& world,
+                                                  const Interrupted& interrupted) const override {
+        std::optional<Findings> findings;
+        cluster::Progress progress(world, "sets of residents", question_.everyone());
+        std::uint64_t done = 0;
+        Naturalist naturalist(question_);
+        orbit::Pool pool(question_.dynamics, question_.names.size(), /*lone=*/true);
+        pool.add(orbit::voyage(
+            [&](orbit::Helm& helm) {
+                return naturalist.explore(helm, {}, [&] { progress.update(++done); });
+            },
+            [&](const Boundary& boundary) { findings = findings_of(boundary); }));
+        while (!pool.empty() && !interrupted())
+            pool.advance();
+        return findings;
+    }
+
     [[nodiscard]] Json summary_of(const Boundary& boundary) const {
         const Verdict verdict = judge(question_, boundary);
         const std::vector<std::string> species = question_.names_of(question_.everyone());
-        Json summary{{"done", 1.0},
-                     {"persistent", verdict.persistent ? Json(*verdict.persistent) : Json()},
+        Json summary{{"persistent", verdict.persistent ? Json(*verdict.persistent) : Json()},
                      {"reason", verdict.reason},
                      {"species", species}};
         for (const char* list : {"ring", "communities", "invasions", "notes"})

@@ -1,5 +1,7 @@
 #include "cycles.hpp"
 
+#include "trophic/solve/line_search.hpp"
+
 #include <map>
 #include <numbers>
 

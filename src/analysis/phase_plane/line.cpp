@@ -4,7 +4,7 @@ namespace trophic::analysis::phase_plane {
 
 Findings study_line(const Question& question) {
     constexpr int intervals = 500;
-    const bifurcation::Range side = question.box[0];
+    const solve::Range side = question.box[0];
     Sketch sketch({question.names[0], "value"});
     const auto add_graph = [&](const char* kind, const std::string& name, model::Expr formula) {
         model::Evaluator f({&formula, 1});

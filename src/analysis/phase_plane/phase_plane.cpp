@@ -1,7 +1,7 @@
 #include "trophic/analysis/phase_plane/phase_plane.hpp"
 
 #include "region.hpp"
-#include "trophic/analysis/resting.hpp"
+#include "trophic/analysis/summary.hpp"
 
 #include <fmt/format.h>
 
@@ -24,9 +24,9 @@ std::string describe_region(const Json& region) {
 class PhasePlane final : public SketchAnalysis {
 public:
     /// A region is traced here only to refuse a bad one before there is a file.
-    PhasePlane(input::Input& input, bool is_new) : question_(input) {
+    PhasePlane(input::Input& input, const store::Reader* stored) : question_(input) {
         const bifurcation::Box& box = question_.box;
-        if (is_new && !question_.limits.empty())
+        if (stored == nullptr && !question_.limits.empty())
             static_cast<void>(
                 Region(question_, {{box[0].low, box[1].low}, {box[0].high, box[1].high}}));
     }
@@ -76,9 +76,7 @@ Registration phase_plane_registration() {
               "Inequalities joined by `and`: a bounded region, to be checked for trapping."},
              {"phase-plane", "orbits", Type::count, "8",
               "How many sample orbits to draw. The first starts from the initial values."}},
-            [](input::Input& input, const store::Reader* stored) -> std::unique_ptr<Analysis> {
-                return std::make_unique<phase_plane::PhasePlane>(input, stored == nullptr);
-            }};
+            make<phase_plane::PhasePlane>};
 }
 
 } // namespace trophic::analysis

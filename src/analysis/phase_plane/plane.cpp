@@ -1,7 +1,6 @@
 #include "cycles.hpp"
 #include "theorems.hpp"
-#include "trophic/analysis/axes.hpp"
-#include "trophic/analysis/resting.hpp"
+#include "trophic/analysis/summary.hpp"
 
 #include <fmt/format.h>
 

@@ -1,8 +1,10 @@
 #include "question.hpp"
 
-#include "trophic/analysis/axes.hpp"
 #include "trophic/analysis/formulas.hpp"
+#include "trophic/analysis/requirements.hpp"
 #include "trophic/analysis/resting.hpp"
+#include "trophic/analysis/stepping.hpp"
+#include "trophic/analysis/summary.hpp"
 #include "trophic/model/parser.hpp"
 
 #include <fmt/format.h>
@@ -59,13 +61,7 @@ Question::Question(input::Input& input)
         system.equations.push_back(confine(whole.equations[i]));
         system.initial.push_back(whole.initial[i]);
         system.population.push_back(model::vanishes_with(system.equations.back(), symbol));
-        const std::optional<input::Interval>& side = input.box()[i];
-        if (!side)
-            throw InputError(input.document().place_of("box"),
-                             fmt::format("[box] needs a line '{} = low .. high', to say where to "
-                                         "search and draw",
-                                         names.back()));
-        box.push_back({side->low, side->high});
+        box.push_back(read_side(input, i));
     }
 
     if (orbits > 1000)
@@ -95,7 +91,7 @@ Json Question::summary_of(const bifurcation::Census& census) const {
     Json summary{{"variables", names},      {"held", held},
                  {"box", Json::array()},    {"equilibria", Json::array()},
                  {"cycles", Json::array()}, {"notes", Json::array()}};
-    for (const bifurcation::Range& side : box)
+    for (const solve::Range& side : box)
         summary["box"].push_back({side.low, side.high});
     for (const bifurcation::Equilibrium& found : census.equilibria) {
         const std::string type = found.dimension > 0 ? "one of a continuum"

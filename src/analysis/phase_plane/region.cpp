@@ -1,5 +1,7 @@
 #include "region.hpp"
 
+#include "trophic/solve/line_search.hpp"
+
 namespace trophic::analysis::phase_plane {
 namespace {
 

@@ -1,7 +1,7 @@
 #include "theorems.hpp"
 
-#include "trophic/analysis/axes.hpp"
-#include "trophic/analysis/resting.hpp"
+#include "trophic/analysis/summary.hpp"
+#include "trophic/solve/line_search.hpp"
 
 #include <fmt/format.h>
 

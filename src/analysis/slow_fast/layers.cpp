@@ -1,7 +1,7 @@
 #include "layers.hpp"
 
-#include "trophic/analysis/resting.hpp"
-#include "trophic/solve/contour.hpp"
+#include "trophic/analysis/summary.hpp"
+#include "trophic/solve/line_search.hpp"
 
 #include <fmt/format.h>
 

@@ -3,6 +3,7 @@
 #include "trophic/bifurcation/diagram.hpp"
 #include "trophic/bifurcation/search.hpp"
 #include "trophic/solve/contour.hpp"
+#include "trophic/solve/line_search.hpp"
 
 namespace trophic::analysis::slow_fast {
 namespace {

@@ -2,7 +2,7 @@
 
 #include "manifold.hpp"
 #include "simulation.hpp"
-#include "trophic/analysis/resting.hpp"
+#include "trophic/analysis/summary.hpp"
 
 #include <fmt/format.h>
 
@@ -110,9 +110,7 @@ Registration slow_fast_registration() {
              {"slow-fast", "intermediate", Type::text, "",
               "The variable on the middle time scale, if there are three."},
              {"slow-fast", "slow", Type::text, "", "The variable on the slowest time scale."}},
-            [](input::Input& input, const store::Reader*) -> std::unique_ptr<Analysis> {
-                return std::make_unique<slow_fast::SlowFast>(input);
-            }};
+            make<slow_fast::SlowFast>};
 }
 
 } // namespace trophic::analysis

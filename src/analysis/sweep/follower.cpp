@@ -5,12 +5,10 @@
 namespace trophic::analysis::sweep {
 
 Follower::Follower(const Question& question, const Ledger& ledger, const store::Reader* stored)
-    : question_(question), ledger_(ledger), stored_(stored),
+    : PoolSolver(std::make_shared<orbit::Pool>(question.dynamics, question.variables.size())),
+      question_(question), ledger_(ledger), stored_(stored),
       length_(question.grid.axes[question.following->axis].values.size()),
-      pool_(question.dynamics, question.variables.size()) {
-    for (std::size_t j = question.following->axis + 1; j < question.grid.axes.size(); ++j)
-        stride_ *= question.grid.axes[j].values.size();
-}
+      stride_(question.grid.stride(question.following->axis)) {}
 
 Follower::Line Follower::open_line(std::uint64_t job) const {
     const Following& following = *question_.following;
@@ -33,42 +31,29 @@ Follower::Line Follower::open_line(std::uint64_t job) const {
     return line;
 }
 
-void Follower::launch_next_point(Line line) {
+std::unique_ptr<orbit::Pilot> Follower::launch(std::uint64_t job) {
+    Line& line = open_.contains(job) ? open_.at(job) : open_[job] = open_line(job);
     const std::size_t n = question_.variables.size();
     for (; line.done < line.markers.size() && line.markers[place(line)] != 0; ++line.done) {
         const auto end = std::span(line.stored_ends).subspan(place(line) * n, n);
         line.end.assign(end.begin(), end.end());
     }
-    if (line.done == length_)
-        return;
+    if (line.done == length_) {
+        open_.erase(job);
+        return nullptr;
+    }
     const std::uint64_t point = line.origin + place(line) * stride_;
     const auto plan = [this, point, end = line.end](orbit::Helm& helm) {
         return attractor::settle_onwards(
             helm, question_.inquiry,
-            point_of(question_.dynamics, question_.grid, point % question_.grid.size()), end);
+            question_.dynamics.point(question_.grid.coordinates(point % question_.grid.size())),
+            end);
     };
-    auto deliver = [this, point, line = std::move(line)](attractor::Handover handover) mutable {
-        ledger_.write(handover.fate, handover.end, desk_->record(point));
+    return orbit::voyage(plan, [this, job, point, &line](attractor::Handover handover) {
+        ledger_.write(handover.fate, handover.end, desk().record(point));
         line.end = std::move(handover.end);
         ++line.done;
-        waiting_.push_back(std::move(line));
-    };
-    pool_.add(orbit::voyage(plan, std::move(deliver)));
-}
-
-void Follower::work(survey::Desk& desk) {
-    desk_ = &desk;
-    pool_.advance([&] {
-        if (waiting_.empty()) {
-            const std::optional<std::uint64_t> job = desk.next_job();
-            if (!job)
-                return false;
-            waiting_.push_back(open_line(*job));
-        }
-        Line line = std::move(waiting_.front());
-        waiting_.pop_front();
-        launch_next_point(std::move(line));
-        return true;
+        desk().jobs.push_front(job);
     });
 }
 

@@ -1,13 +1,15 @@
 #pragma once
 
 #include "ledger.hpp"
-#include "trophic/orbit/pool.hpp"
+#include "trophic/analysis/pool_solver.hpp"
+
+#include <map>
 
 namespace trophic::analysis::sweep {
 
 /// Computes each point from where the one before it ended. A job is a line of the grid, taken one
-/// way; lines run side by side in the lanes.
-class Follower final : public survey::Solver {
+/// way, and goes back on the desk after each point. Lines run side by side in the lanes.
+class Follower final : public PoolSolver {
 public:
     /// Points that `stored` holds are passed over; it may be null.
     Follower(const Question& question, const Ledger& ledger, const store::Reader* stored);
@@ -17,10 +19,9 @@ public:
         return point / (stride_ * length_) * stride_ + point % stride_;
     }
 
-    void work(survey::Desk& desk) override;
-    [[nodiscard]] bool busy() const override { return !pool_.empty() || !waiting_.empty(); }
-
 private:
+    std::unique_ptr<orbit::Pilot> launch(std::uint64_t job) override;
+
     struct Line {
         std::uint64_t origin; ///< its point at the axis's first value
         bool backwards;
@@ -36,16 +37,13 @@ private:
     [[nodiscard]] std::uint64_t place(const Line& line) const {
         return line.backwards ? length_ - 1 - line.done : line.done;
     }
-    void launch_next_point(Line line);
 
     const Question& question_;
     const Ledger& ledger_;
     const store::Reader* stored_;
     std::uint64_t length_;
-    std::uint64_t stride_ = 1; ///< between neighbours on a line
-    orbit::Pool pool_;
-    std::deque<Line> waiting_;
-    survey::Desk* desk_ = nullptr;
+    std::uint64_t stride_;               ///< between neighbours on a line
+    std::map<std::uint64_t, Line> open_; ///< by job
 };
 
 } // namespace trophic::analysis::sweep

@@ -4,20 +4,13 @@
 
 namespace trophic::analysis::sweep {
 
-void FreshSolver::work(survey::Desk& desk) {
-    desk_ = &desk;
-    pool_.advance([&] {
-        const std::optional<std::uint64_t> job = desk.next_job();
-        if (!job)
-            return false;
-        const auto plan = [this, point = *job](orbit::Helm& helm) {
-            return attractor::settle(helm, question_.inquiry,
-                                     point_of(question_.dynamics, question_.grid, point));
-        };
-        pool_.add(orbit::voyage(plan, [this, point = *job](const attractor::Fate& fate) {
-            ledger_.write(fate, {}, desk_->record(point));
-        }));
-        return true;
+std::unique_ptr<orbit::Pilot> FreshSolver::launch(std::uint64_t job) {
+    const auto plan = [this, job](orbit::Helm& helm) {
+        return attractor::settle(helm, question_.inquiry,
+                                 question_.dynamics.point(question_.grid.coordinates(job)));
+    };
+    return orbit::voyage(plan, [this, job](const attractor::Fate& fate) {
+        ledger_.write(fate, {}, desk().record(job));
     });
 }
 

@@ -1,6 +1,6 @@
 #include "question.hpp"
 
-#include "trophic/analysis/axes.hpp"
+#include "trophic/analysis/requirements.hpp"
 
 #include <fmt/format.h>
 

@@ -2,6 +2,7 @@
 
 #include "hysteresis.hpp"
 #include "trophic/analysis/fates.hpp"
+#include "trophic/analysis/runs.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -55,7 +56,7 @@ void export_field(const store::Dataset& field, std::span<const double> values, C
 } // namespace
 
 Json summarise(const Question& question, const Ledger& ledger, const store::Reader& file,
-               const cluster::World* world) {
+               const survey::Readers& readers) {
     std::vector<std::uint64_t> counts(regime_names.size());
     std::uint64_t damaged = 0;
     std::optional<attractor::Fate> only;
@@ -65,21 +66,8 @@ Json summarise(const Question& question, const Ledger& ledger, const store::Read
         if (state == State::done && ledger.table().points() == 1)
             only = ledger.read(record);
     };
-    Runs differing;
-    survey::share_out(world, ledger.table().points(), [&](std::uint64_t first, std::uint64_t last) {
-        ledger.table().scan(file, count, first, last);
-    });
-    if (question.both_ways())
-        survey::share_out(world, question.grid.size(),
-                          [&](std::uint64_t first, std::uint64_t last) {
-                              differing = differing_points(question, ledger, file, first, last);
-                          });
-    std::uint64_t different = differing.size();
-    if (world != nullptr) {
-        world->sum(counts);
-        damaged = world->sum(damaged);
-        different = world->sum(different);
-    }
+    readers.scan(ledger.table(), file, count);
+    readers.sum(counts);
 
     const auto points = static_cast<double>(ledger.table().points());
     Json summary{{"done", (points - static_cast<double>(counts[0])) / points},
@@ -88,7 +76,7 @@ Json summarise(const Question& question, const Ledger& ledger, const store::Read
                  {"observe", question.variables[question.inquiry.observed]},
                  {"axes", ledger.axes().summary()},
                  {"points", ledger.table().points()},
-                 {"damaged", damaged}};
+                 {"damaged", readers.sum(damaged)}};
     for (std::size_t code = 0; code < counts.size(); ++code)
         summary["regimes"][regime_names[code]] = counts[code];
     if (only)
@@ -98,8 +86,11 @@ Json summarise(const Question& question, const Ledger& ledger, const store::Read
         summary["direction"] =
             std::array{"up", "down", "both"}.at(static_cast<std::size_t>(following->direction));
     }
-    if (question.both_ways())
-        summary["hysteresis"] = summarise_hysteresis(question, different, differing);
+    if (question.both_ways()) {
+        const Runs differing = differing_points(question, ledger, file, readers);
+        summary["hysteresis"] =
+            summarise_hysteresis(question, readers.sum(differing.size()), differing);
+    }
     return summary;
 }
 
@@ -141,13 +132,11 @@ void export_csv(const Question& question, const Ledger& ledger, const store::Rea
     }
     csv.end_row();
 
-    solve::Vector coordinates(question.grid.axes.size());
     const solve::Vector blanks(table.offset(fields.size()) - 1, NAN);
     table.scan(file, [&](std::uint64_t point, State state, std::span<const double> record) {
         if (question.both_ways())
             csv << (point < question.grid.size() ? "up" : "down");
-        question.grid.coordinates(point % question.grid.size(), coordinates);
-        csv << coordinates;
+        csv << question.grid.coordinates(point % question.grid.size());
         if (state != State::done)
             csv << regime_names[0] << blanks;
         for (std::size_t f = 0; f < fields.size() && state == State::done; ++f)

@@ -5,9 +5,9 @@
 /// What a sweep's file says, for people and for other programs.
 namespace trophic::analysis::sweep {
 
-/// With a `world` it is collective, and each rank reads a share; that needs two axes or more.
+/// With fewer than two axes the summary tells of single points, so there must be one reader.
 Json summarise(const Question& question, const Ledger& ledger, const store::Reader& file,
-               const cluster::World* world = nullptr);
+               const survey::Readers& readers = {});
 std::string describe(const Json& summary);
 void export_csv(const Question& question, const Ledger& ledger, const store::Reader& file,
                 Csv& csv);

@@ -4,6 +4,7 @@
 #include "fresh.hpp"
 #include "hysteresis.hpp"
 #include "report.hpp"
+#include "trophic/analysis/runs.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -47,14 +48,14 @@ public:
     }
     [[nodiscard]] Json summarise_together(const cluster::World& world,
                                           const store::Reader& file) const override {
-        return question_.grid.axes.size() < 2 ? Analysis::summarise_together(world, file)
-                                              : sweep::summarise(question_, ledger_, file, &world);
+        return question_.grid.axes.size() < 2
+                   ? Analysis::summarise_together(world, file)
+                   : sweep::summarise(question_, ledger_, file, survey::Readers(world));
     }
     [[nodiscard]] Json annotate(const store::Reader& file) const override {
         Json notes{{"pending", pending_points(ledger_.table(), file).runs}};
         if (question_.both_ways())
-            notes["differing"] =
-                differing_points(question_, ledger_, file, 0, question_.grid.size()).runs;
+            notes["differing"] = differing_points(question_, ledger_, file).runs;
         return notes;
     }
     [[nodiscard]] std::string describe(const Json& summary) const override {
@@ -73,10 +74,7 @@ private:
 } // namespace sweep
 
 Registration sweep_registration() {
-    return {"sweep", sweep::keys(),
-            [](input::Input& input, const store::Reader*) -> std::unique_ptr<Analysis> {
-                return std::make_unique<sweep::Sweep>(input);
-            }};
+    return {"sweep", sweep::keys(), make<sweep::Sweep>};
 }
 
 } // namespace trophic::analysis

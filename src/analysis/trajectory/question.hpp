@@ -52,7 +52,7 @@ struct Question {
     // For the picture alone.
     std::size_t observed = 0;
     std::size_t iterates;
-    std::optional<input::Interval> box; ///< of the first variable
+    std::optional<solve::Range> box; ///< of the first variable
 };
 
 std::vector<input::Key> keys();

@@ -1,8 +1,7 @@
 #include "recorder.hpp"
 
 #include "trophic/cluster/progress.hpp"
-
-#include <fmt/format.h>
+#include "trophic/survey/readers.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -192,11 +191,7 @@ cluster::Outcome record(const Question& question, const Archive& archive,
         session.world.together([&] { audit = archive.audit(track, session.file.reader()); });
         if (!session.world.any(!audit.complete))
             continue;
-        if (audit.damaged > 0 && session.world.is_master())
-            fmt::print(stderr,
-                       "trophic: {} of the stored samples failed the checksum; the damaged part is "
-                       "computed again\n",
-                       audit.damaged);
+        survey::report_damage(session.world, audit.damaged, "samples");
         // On another processor a mended stretch may not meet what follows it, so all that follows
         // is computed again too, and so is the twin.
         withdraw(track, question.schedule.count - 1, session);

@@ -1,5 +1,6 @@
+#include "trophic/analysis/summary.hpp"
+
 #include "report.hpp"
-#include "trophic/analysis/axes.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -114,7 +115,7 @@ Json summarise_section(const Question& question, const Track& main, const store:
 Json graphs(const Question& question, const Digest& digest) {
     constexpr int intervals = 2000;
     const double margin = 0.1 * (digest.high[0] - digest.low[0]) + 0.01 * digest.size();
-    input::Interval range{digest.low[0] - margin, digest.high[0] + margin};
+    solve::Range range{digest.low[0] - margin, digest.high[0] + margin};
     if (question.box) {
         // An orbit may leave its box, but is not followed far.
         const auto [low, high] = *question.box;

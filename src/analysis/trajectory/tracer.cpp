@@ -2,6 +2,7 @@
 
 #include "trophic/cluster/pacer.hpp"
 #include "trophic/solve/contour.hpp"
+#include "trophic/solve/line_search.hpp"
 
 #include <algorithm>
 #include <numeric>
@@ -152,11 +153,7 @@ void Tracer::note_scale(Orbit& orbit) {
 }
 
 void Tracer::begin_observing(Orbit& orbit) {
-    // A vector that met a derivative of zero, or none, in the transient is gone for good.
-    const solve::Matrix frame = orbit.frame(mode_.tangents.value_or(0));
-    const double lengths = solve::dot(frame.entries(), frame.entries());
-    const bool sound = lengths > static_cast<double>(frame.columns()) - 0.5;
-    orbit.set_frame(sound ? frame : orbit::general_frame(point_.size(), frame.columns()));
+    orbit.restart_frame(mode_.tangents.value_or(0));
     std::ranges::fill(growth_, 0);
     if (section_)
         height_ = height(orbit, orbit.time());

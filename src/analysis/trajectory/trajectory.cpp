@@ -68,10 +68,7 @@ private:
 } // namespace trajectory
 
 Registration trajectory_registration() {
-    return {"trajectory", trajectory::keys(),
-            [](input::Input& input, const store::Reader* stored) -> std::unique_ptr<Analysis> {
-                return std::make_unique<trajectory::Trajectory>(input, stored);
-            }};
+    return {"trajectory", trajectory::keys(), make<trajectory::Trajectory>};
 }
 
 } // namespace trophic::analysis

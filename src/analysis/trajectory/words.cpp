@@ -1,4 +1,5 @@
 #include "report.hpp"
+#include "trophic/analysis/summary.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -6,13 +7,8 @@
 namespace trophic::analysis::trajectory {
 namespace {
 
-/// Null stands for NaN.
-double number_in(const Json& value) {
-    return value.is_number() ? value.get<double>() : NAN;
-}
-
 std::string describe_ending(const Json& track, const char* subject) {
-    const double time = number_in(track.at("ended_at"));
+    const double time = real_of(track.at("ended_at"));
     if (track.at("outcome") == "diverged")
         return fmt::format(
             "  {} diverged, or left the domain of its equations, at t = {:.6g}; later "
@@ -29,10 +25,10 @@ std::string describe_variables(const Json& track) {
     std::string text =
         fmt::format("  {:<12}{:>15}{:>15}{:>15}{:>15}\n", "", "last", "least", "mean", "greatest");
     for (const auto& [name, last] : track.at("state").items())
-        text += fmt::format("  {:<12}{:>15.7g}{:>15.7g}{:>15.7g}{:>15.7g}\n", name, number_in(last),
-                            number_in(track.at("minimum").at(name)),
-                            number_in(track.at("mean").at(name)),
-                            number_in(track.at("maximum").at(name)));
+        text +=
+            fmt::format("  {:<12}{:>15.7g}{:>15.7g}{:>15.7g}{:>15.7g}\n", name, real_of(last),
+                        real_of(track.at("minimum").at(name)), real_of(track.at("mean").at(name)),
+                        real_of(track.at("maximum").at(name)));
     return text;
 }
 
@@ -44,8 +40,8 @@ std::string describe_section(const Json& section, bool is_final) {
                            count == 1 ? "" : "s");
     return fmt::format("  the section is never crossed: {} does not rise through zero, and its "
                        "samples lie from {:.6g} to {:.6g}\n",
-                       expression, number_in(section.at("range")[0]),
-                       number_in(section.at("range")[1]));
+                       expression, real_of(section.at("range")[0]),
+                       real_of(section.at("range")[1]));
 }
 
 std::string describe_twin(const Json& twin) {
@@ -55,7 +51,7 @@ std::string describe_twin(const Json& twin) {
                "error and below 1% of its size\n";
     return fmt::format(
         "  twin: exponent {:.4g}, from the slope of its log distance up to t = {:.6g}\n",
-        number_in(twin.at("exponent")), number_in(twin.at("fitted_until")));
+        real_of(twin.at("exponent")), real_of(twin.at("fitted_until")));
 }
 
 } // namespace
@@ -63,13 +59,13 @@ std::string describe_twin(const Json& twin) {
 std::string describe(const Json& summary) {
     std::string text = fmt::format(
         "  {} of {} samples, {:g} apart\n", summary.at("stored").get<std::uint64_t>(),
-        summary.at("samples").get<std::uint64_t>(), number_in(summary.at("sample_every")));
+        summary.at("samples").get<std::uint64_t>(), real_of(summary.at("sample_every")));
     text += describe_ending(summary, "the orbit");
-    if (const double time = number_in(summary.at("time")); !std::isnan(time)) {
+    if (const double time = real_of(summary.at("time")); !std::isnan(time)) {
         text += fmt::format("  up to t = {:.10g}:\n{}", time, describe_variables(summary));
         solve::Vector exponents;
         for (const Json& exponent : summary.at("lyapunov"))
-            exponents.push_back(number_in(exponent));
+            exponents.push_back(real_of(exponent));
         if (!exponents.empty())
             text += fmt::format("  Lyapunov estimate: {:.4g}\n", fmt::join(exponents, ", "));
     }
@@ -79,7 +75,7 @@ std::string describe(const Json& summary) {
         text += describe_twin(summary["twin"]) + describe_ending(summary["twin"], "the twin");
     if (summary.contains("flow") && summary["flow"].at("stored") != 0)
         text += fmt::format("  the flow that this map follows in steps of {:g}:\n{}{}",
-                            number_in(summary["flow"].at("euler_step")),
+                            real_of(summary["flow"].at("euler_step")),
                             describe_variables(summary["flow"]),
                             describe_ending(summary["flow"], "the flow"));
     if (summary.at("damaged") != 0)

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "trophic/orbit/voyage.hpp"
+#include "trophic/survey/survey.hpp"
+
+namespace trophic::analysis {
+
+/// A solver whose jobs are orbits, which share the lanes of a pool.
+class PoolSolver : public survey::Solver {
+public:
+    void work(survey::Desk& desk) final;
+    [[nodiscard]] bool busy() const final { return !pool_->empty(); }
+
+protected:
+    /// A pool that outlives the solver keeps its compiled kernels for the next.
+    explicit PoolSolver(std::shared_ptr<orbit::Pool> pool) : pool_(std::move(pool)) {}
+
+    /// For a voyage to deliver to.
+    [[nodiscard]] survey::Desk& desk() const { return *desk_; }
+
+private:
+    /// The voyage that does `job`, or null if there is nothing to do.
+    virtual std::unique_ptr<orbit::Pilot> launch(std::uint64_t job) = 0;
+
+    std::shared_ptr<orbit::Pool> pool_;
+    survey::Desk* desk_ = nullptr;
+};
+
+} // namespace trophic::analysis

@@ -1,0 +1,25 @@
+#pragma once
+
+#include "trophic/analysis/analysis.hpp"
+
+#include <nlohmann/json.hpp>
+
+/// Members that the summaries of several analyses have, and their words.
+namespace trophic::analysis {
+
+/// An object with each of `values` under its name.
+Json keyed(std::span<const std::string> names, std::span<const double> values);
+
+/// A number of a summary. JSON has null for what is not finite, which becomes NaN.
+double real_of(const Json& value);
+
+/// "x = 1, y = 0.25", from an object of numbers.
+std::string describe_values(const Json& values, int digits = 7);
+
+/// "x from 0 to 1, y from 2 to 3", from an object with a `minimum` and a `maximum`.
+std::string describe_extent(const Json& extent);
+
+/// A line for each of the summary's `notes`.
+std::string describe_notes(const Json& summary);
+
+} // namespace trophic::analysis

@@ -1,0 +1,35 @@
+#pragma once
+
+#include "trophic/store/records.hpp"
+
+namespace trophic::survey {
+
+/// Those who read a file: all ranks, each its share, or this process alone and without MPI. With
+/// ranks, every method is collective.
+class Readers {
+public:
+    Readers() = default;
+    explicit Readers(const cluster::World& world) : world_(&world) {}
+
+    /// Deals out `count` things in blocks, one to each reader in turn, and calls `work` with each
+    /// of this reader's blocks: from `first` to below `last`.
+    void share_out(std::uint64_t count, std::uint64_t block_size,
+                   const std::function<void(std::uint64_t first, std::uint64_t last)>& work) const;
+    /// Visits this reader's share of the records, in rising order. It is the share that the rank
+    /// writes, and so may still have in its cache.
+    void scan(const store::RecordTable& table, const store::Reader& file,
+              const store::RecordTable::Visitor& visit) const;
+    /// Has every reader do all of `work`.
+    void together(const std::function<void()>& work) const;
+
+    void sum(std::span<std::uint64_t> values) const;
+    [[nodiscard]] std::uint64_t sum(std::uint64_t value) const;
+
+private:
+    const cluster::World* world_ = nullptr;
+};
+
+/// Tells the user, once for all ranks, if `count` of the stored `things` are damaged.
+void report_damage(const cluster::World& world, std::uint64_t count, std::string_view things);
+
+} // namespace trophic::survey

@@ -1,0 +1,50 @@
+#include "descriptor.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+
+namespace trophic::store {
+namespace {
+
+void require(bool succeeded, int fault = errno) {
+    if (!succeeded)
+        throw std::system_error(fault, std::generic_category());
+}
+
+} // namespace
+
+Descriptor::Descriptor(const std::filesystem::path& path, int flags)
+    : number_(open(path.c_str(), flags | O_CLOEXEC)) {
+    require(number_ >= 0);
+}
+
+Descriptor::~Descriptor() {
+    close(number_);
+}
+
+void Descriptor::write(std::uint64_t offset, std::span<const std::byte> bytes) const {
+    for (std::size_t done = 0; done < bytes.size();) {
+        const ssize_t written =
+            pwrite(number_, &bytes[done], bytes.size() - done, static_cast<off_t>(offset + done));
+        require(written >= 0 || errno == EINTR);
+        done += static_cast<std::size_t>(std::max<ssize_t>(written, 0));
+    }
+}
+
+void Descriptor::claim_blocks() const {
+    const int fault = posix_fallocate(number_, 0, lseek(number_, 0, SEEK_END));
+    require(fault == 0 || fault == EOPNOTSUPP || fault == EINVAL, fault);
+}
+
+void Descriptor::sync() const {
+    const int outcome = fsync(number_);
+    require(outcome == 0);
+}
+
+void Descriptor::start_sync() const {
+    // Whatever goes wrong, the next sync will find.
+    sync_file_range(number_, 0, 0, SYNC_FILE_RANGE_WRITE);
+}
+
+} // namespace trophic::store

@@ -1,0 +1,50 @@
+#include "trophic/survey/readers.hpp"
+
+#include <fmt/format.h>
+
+namespace trophic::survey {
+
+void Readers::together(const std::function<void()>& work) const {
+    if (world_ != nullptr)
+        world_->together(work);
+    else
+        work();
+}
+
+void Readers::share_out(
+    std::uint64_t count, std::uint64_t block_size,
+    const std::function<void(std::uint64_t first, std::uint64_t last)>& work) const {
+    const std::uint64_t readers = world_ != nullptr ? world_->size() : 1;
+    const std::uint64_t turn = world_ != nullptr ? world_->rank() : 0;
+    together([&] {
+        for (std::uint64_t first = turn * block_size; first < count; first += readers * block_size)
+            work(first, std::min(count, first + block_size));
+    });
+}
+
+void Readers::scan(const store::RecordTable& table, const store::Reader& file,
+                   const store::RecordTable::Visitor& visit) const {
+    share_out(table.points(), table.block_size(), [&](std::uint64_t first, std::uint64_t last) {
+        table.scan(file, visit, first, last);
+    });
+}
+
+void Readers::sum(std::span<std::uint64_t> values) const {
+    if (world_ != nullptr)
+        world_->sum(values);
+}
+
+std::uint64_t Readers::sum(std::uint64_t value) const {
+    sum(std::span(&value, 1));
+    return value;
+}
+
+void report_damage(const cluster::World& world, std::uint64_t count, std::string_view things) {
+    if (count > 0 && world.is_master())
+        fmt::print(stderr,
+                   "trophic: {} of the stored {} failed the checksum; the damaged part is computed "
+                   "again\n",
+                   count, things);
+}
+
+} // namespace trophic::survey
