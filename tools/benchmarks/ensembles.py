@@ -6,10 +6,9 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import h5py
 import numpy as np
 
-from benchmarks.harness import HERE, INPUTS, Row, Timing, baseline, medians, run, timed
+from benchmarks.harness import HERE, INPUTS, Row, Timing, baseline, medians, run, stored, timed
 
 ODEINT_STEPPERS = ["cash_karp", "dopri5", "fehlberg78"]
 
@@ -35,14 +34,13 @@ def printed(timing: Timing) -> Any:
     return np.loadtxt(timing.output.splitlines())
 
 
-def stored(*names: str) -> Any:
-    with h5py.File("result.h5") as file:
-        return np.stack([file[name][()] for name in names], axis=-1).reshape(-1, 3)
+def triples(*names: str) -> Any:
+    return np.stack([stored(name) for name in names], axis=-1).reshape(-1, 3)
 
 
 def state_at(time: float, *flags: str) -> Any:
     lorenz(8, time, 1e-10, "--sweep.exponents=0", *flags)
-    return stored("x_mean", "y_mean", "z_mean")
+    return triples("x_mean", "y_mean", "z_mean")
 
 
 def equal_tolerance(odeint: Path, stepper: str) -> float:
@@ -61,7 +59,7 @@ def spectra(odeint: Path) -> Iterator[Row]:
     best = min(settings, key=lambda setting: theirs(odeint, 8, *setting, *times).seconds)
     lorenz(their_side, *times)
     expected = printed(theirs(odeint, their_side, *best, *times))
-    np.testing.assert_allclose(stored("lyapunov").mean(axis=0), expected.mean(axis=0), atol=0.01)
+    np.testing.assert_allclose(triples("lyapunov").mean(axis=0), expected.mean(axis=0), atol=0.01)
     slow, ours = medians(
         lambda: theirs(odeint, their_side, *best, *times), lambda: lorenz(side, *times)
     )
@@ -100,7 +98,7 @@ def plant_map() -> Iterator[Row]:
     numba = [sys.executable, HERE / "baselines" / "plant_numba.py", their_side, transient, duration]
     leads = [float(timed(numba).output) / their_side**2 / (ours(side) / side**2) for _ in range(3)]
     ours(their_side)
-    misses = abs(stored("lyapunov")[:, 0] - np.load("numba.npy")[..., 0].ravel())
+    misses = abs(triples("lyapunov")[:, 0] - np.load("numba.npy")[..., 0].ravel())
     np.testing.assert_array_less(np.quantile(misses, 0.98), 0.02)
     yield Row("plant-herbivore-predator plane, beside Numba", statistics.median(leads), "times", 3)
 

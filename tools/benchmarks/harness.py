@@ -11,6 +11,10 @@ import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parents[1]
@@ -70,6 +74,21 @@ def trophic(*words: object, ranks: int = 1, status: int = 0) -> Timing:
 def run(source: Path, *flags: object, ranks: int = 1) -> Timing:
     """Runs an input into result.h5."""
     return trophic("run", source, "-o", "result.h5", "--force", *flags, ranks=ranks)
+
+
+def stored(name: str) -> Any:
+    """A dataset of the last run."""
+    with h5py.File("result.h5") as file:
+        return file[name][()]
+
+
+def require_same_on_two_ranks(job: Callable[..., Timing]) -> None:
+    def results(ranks: int) -> dict[str, Any]:
+        job(ranks=ranks)
+        with h5py.File("result.h5") as file:
+            return {name: item[()] for name, item in file.items() if isinstance(item, h5py.Dataset)}
+
+    np.testing.assert_equal(results(2), results(1))
 
 
 def baseline(name: str) -> Path:

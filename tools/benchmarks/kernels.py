@@ -42,7 +42,7 @@ def measure() -> Iterator[Row]:
         rate = operations * kernel["steps"] * kernel["lanes"] / kernel["seconds"]
         yield Row(f"Lorenz kernel, {what}", 100 * rate / arithmetic, "% of the arithmetic limit")
 
-    (pace,) = lattice.paces((lattice.plant, 300), rounds=1)
+    pace = lattice.pace(lattice.plant, 300)
     traffic = 2 * 1e6 * lattice.MEGABYTES_A_SITE * lattice.SIDE**2 / pace.busy
     yield Row("lattice generation, N = 2", 100 * traffic / memory, "% of the memory limit")
 

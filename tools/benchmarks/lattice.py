@@ -7,15 +7,16 @@ except where ranks are compared.
 
 import shutil
 import time
+import timeit
 from collections.abc import Callable, Iterator
 from functools import partial
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
-import h5py
 import numpy as np
 from scipy import ndimage, signal
 
-from benchmarks.harness import INPUTS, Row, Timing, baseline, run, timed, trophic
+from benchmarks.harness import INPUTS, Row, Timing, baseline, require_same_on_two_ranks, run
+from benchmarks.harness import stored, timed, trophic
 
 PLANT = INPUTS / "lattices" / "plant.ini"
 SIDE = 1000
@@ -32,16 +33,17 @@ class Pace(NamedTuple):
     busy: float
 
 
-def paces(*jobs: tuple[Job, int], rounds: int = 3) -> list[Pace]:
-    """Each job's median pace over so many generations. The jobs alternate."""
+def pace(job: Job, count: int) -> Pace:
+    """Over so many generations."""
+    short, long = job(1), job(1 + count)
+    return Pace(
+        (long.seconds - short.seconds) / count, (long.busy_seconds - short.busy_seconds) / count
+    )
 
-    def pace(job: Job, count: int) -> Pace:
-        short, long = job(1), job(1 + count)
-        return Pace(
-            (long.seconds - short.seconds) / count, (long.busy_seconds - short.busy_seconds) / count
-        )
 
-    table = [[pace(*job) for job in jobs] for _ in range(rounds)]
+def paces(*jobs: tuple[Job, int]) -> list[Pace]:
+    """Each job's median of three. The jobs alternate."""
+    table = [[pace(*job) for job in jobs] for _ in range(3)]
     return [Pace(*medians) for medians in np.median(table, axis=0)]
 
 
@@ -55,19 +57,17 @@ def plain_loops(repeats: int) -> Job:
     return lambda generations: timed([program, SIDE, generations, repeats])
 
 
-def stored(name: str) -> Any:
-    with h5py.File("result.h5", "r") as file:
-        return file[name][()]
+def require_same_totals(repeats: int) -> None:
+    """The two draw different noise, which a million sites average out."""
+    expected = [float(word) for word in plain_loops(repeats)(30).output.split()]
+    plant(30, f"--parameters.N={repeats}")
+    np.testing.assert_allclose([stored(f"{name}_total")[-1] for name in "pha"], expected, rtol=0.01)
 
 
 def crowded() -> Iterator[Row]:
-    plain = plain_loops(2)
-    expected = [float(word) for word in plain(30).output.split()]
-    plant(30)
-    # The two draw different noise, which a million sites average out.
-    np.testing.assert_allclose([stored(f"{name}_total")[-1] for name in "pha"], expected, rtol=0.01)
-
-    theirs, ours, split = paces((plain, 40), (plant, 400), (partial(plant, ranks=2), 400))
+    require_same_totals(2)
+    require_same_on_two_ranks(partial(plant, 30))
+    theirs, ours, split = paces((plain_loops(2), 40), (plant, 400), (partial(plant, ranks=2), 400))
     lead = theirs.busy / ours.busy
     yield Row("lattice, N = 2: a generation of 1000 x 1000", 1e3 * ours.busy, "ms")
     yield Row("lattice, N = 2: beside plain C", lead, "times", at_least=3.5)
@@ -79,6 +79,7 @@ def crowded() -> Iterator[Row]:
 def emptied(lead: float) -> Iterator[Row]:
     """Habitat empties from its borders, so the animals start in patches, which soon shrink. The
     plain loops are timed on a full lattice, where no subnormal number slows them."""
+    require_same_totals(5)
     aged = 100
     patches = "(row - 100 * floor(row / 100) < 40 and column - 100 * floor(column / 100) < 40)"
     starts = [f"--initial.h={patches} * uniform(0.45, 0.55)", f"--initial.a={patches} * 0.04"]
@@ -96,10 +97,10 @@ def emptied(lead: float) -> Iterator[Row]:
     yield Row("lattice: resuming 1000 x 1000", onwards(1).seconds, "s", at_most=5)
 
 
-def tenfold(pace: Pace) -> Iterator[Row]:
+def tenfold(small: Pace) -> Iterator[Row]:
     side, count = round(SIDE * 10**0.5), 80
     short, long = plant(1, side=side), plant(1 + count, side=side)
-    growth = (long.busy_seconds - short.busy_seconds) / count / pace.busy * SIDE**2 / side**2
+    growth = (long.busy_seconds - short.busy_seconds) / count / small.busy * SIDE**2 / side**2
     yield Row("lattice: time a site, at ten times the sites", growth, "times", at_most=1.2)
     for ranks, large in [(1, long), (2, plant(1, side=side, ranks=2))]:
         held = large.megabytes - plant(1, side=10, ranks=ranks).megabytes
@@ -118,22 +119,22 @@ def dispersal() -> Iterator[Row]:
     def disperse(generations: int) -> Timing:
         return plant(generations, "--lattice.stages=disperse(h, exp(-distance / 5), 20)")
 
-    (ours,) = paces((disperse, 40), rounds=1)
+    def seconds_of(convolve: Callable[[], object]) -> float:
+        return timeit.timeit(convolve, timer=time.process_time, number=1)
+
     disperse(1)
     before, after = stored("h")
     distance = np.hypot(*np.ogrid[-20:21, -20:21])
     kernel = np.exp(-distance / 5) * (distance <= 20)
     kernel /= kernel.sum()
-    edged = np.pad(before, 20, "symmetric")
-    for name, convolve, target in [
-        ("ndimage.convolve", partial(ndimage.convolve, before, kernel, mode="reflect"), 8),
-        ("fftconvolve", partial(signal.fftconvolve, edged, kernel, mode="valid"), None),
-    ]:
+    direct = partial(ndimage.convolve, before, kernel, mode="reflect")
+    fourier = partial(signal.fftconvolve, np.pad(before, 20, "symmetric"), kernel, mode="valid")
+    for convolve in (direct, fourier):
         np.testing.assert_allclose(after, convolve(), rtol=1e-12)
-        start = time.process_time()
-        convolve()
-        lead = (time.process_time() - start) / ours.busy
-        yield Row(f"exponential kernel, radius 20: beside {name}", lead, "times", at_least=target)
+    rounds = [(pace(disperse, 40).busy, seconds_of(direct), seconds_of(fourier)) for _ in range(3)]
+    ours, slow, fast = np.median(rounds, axis=0)
+    yield Row("exponential kernel, radius 20: beside ndimage.convolve", slow / ours, "times", 8)
+    yield Row("exponential kernel, radius 20: beside fftconvolve", fast / ours, "times")
 
 
 def measure() -> Iterator[Row]:

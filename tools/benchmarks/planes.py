@@ -1,15 +1,20 @@
 """The two-predator plane and its basins, beside the textbook program."""
 
+import json
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
+from typing import Any
 
-import h5py
 import numpy as np
+from scipy import ndimage
 
-from benchmarks.harness import INPUTS, Row, Timing, baseline, medians, run, timed
+from benchmarks.harness import INPUTS, Row, Timing, baseline, medians, require_same_on_two_ranks
+from benchmarks.harness import run, stored, timed, trophic
 
 PLANE = INPUTS / "planes" / "two-predator.ini"
-SIDE = 320
+BASINS = INPUTS / "basins" / "two-predator.ini"
+SIDE = 500
 BASELINE_SIDE = 4
 
 
@@ -25,24 +30,51 @@ def textbook(program: Path) -> Timing:
     return timed([program, 1000, 2000], feed=points)
 
 
-def require_agreement(program: Path) -> None:
-    theirs = np.loadtxt(textbook(program).output.splitlines(), delimiter=",", skiprows=1)[:, 2:5]
+def findings(timing: Timing) -> Any:
+    """The textbook program's three exponents and its period, a row for each point."""
+    return np.loadtxt(timing.output.splitlines(), delimiter=",", skiprows=1, ndmin=2)[:, 2:6]
+
+
+def require_same_plane(program: Path) -> None:
     plane(BASELINE_SIDE)
-    with h5py.File("result.h5") as file:
-        ours = file["lyapunov"][()].reshape(-1, 3)
-    if not np.allclose(ours, theirs, atol=0.006, rtol=0.01):
-        raise SystemExit("trophic and the textbook program disagree")
+    ours, theirs = stored("lyapunov").reshape(-1, 3), findings(textbook(program))[:, :3]
+    np.testing.assert_allclose(ours, theirs, atol=0.006, rtol=0.01)
+
+
+def require_same_when_followed() -> None:
+    """Where attractors coexist the two rightly differ, but that is a small part of the plane."""
+    plane(40)
+    fresh = stored("lyapunov")
+    plane(40, "--sweep.follow=h")
+    assert np.isclose(stored("lyapunov"), fresh, atol=0.006, rtol=0.01).all(axis=-1).mean() > 0.9
+
+
+def require_same_basins(program: Path) -> None:
+    """Compares the last run at the start that lies deepest in each basin."""
+    labels, y, z = stored("attractor"), stored("y"), stored("z")
+    for attractor in json.loads(trophic("show", "result.h5", "--json").output)["attractors"]:
+        depth = ndimage.distance_transform_edt(labels == attractor["label"])
+        row, column = np.unravel_index(depth.argmax(), depth.shape)
+        words = [program, 1000, 2000, y[row], z[column]]
+        ((*exponents, period),) = findings(timed(words, feed="0.0296184 3.03025"))
+        scatter = 0.04 if attractor["regime"] == "chaotic" else 0.006
+        np.testing.assert_allclose(attractor["lyapunov"], exponents, atol=scatter, rtol=0.01)
+        assert period == (attractor["period"] or 0)
 
 
 def measure() -> Iterator[Row]:
     program = baseline("two_predator")
-    require_agreement(program)
+    require_same_plane(program)
+    require_same_when_followed()
+    require_same_on_two_ranks(partial(plane, 40))
+    run(BASINS)
+    require_same_basins(program)
     theirs, one, two, followed, basins, point, start_up = medians(
         lambda: textbook(program),
         lambda: plane(SIDE),
         lambda: plane(SIDE, ranks=2),
         lambda: plane(SIDE, "--sweep.follow=h"),
-        lambda: run(INPUTS / "basins" / "two-predator.ini"),
+        lambda: run(BASINS),
         lambda: run(PLANE, "--grid.d=list(0)", "--grid.h=list(2.6333)"),
         lambda: run(INPUTS / "models" / "verhulst.ini", "--run.analysis=sweep", "--run.duration=1",
                     "--sweep.exponents=0", "--solver.method=euler", "--solver.step=1"),

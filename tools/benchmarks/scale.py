@@ -10,9 +10,11 @@ POINTS = 10_000**2
 LATTICE_SIDE = 16_000
 # Assumed of a cluster.
 NETWORK_LATENCY, NETWORK_BYTES, FILE_SYSTEM_BYTES = 2e-6, 1e9, 10e9
-# The farm's own rules: a tile's seconds, and the seconds between checkpoints.
+# The farm's own rules, in seconds: a tile, and the time between checkpoints.
 TILE, TILE_PER_RANK, INTERVAL = 0.05, 5e-5, 60
-RECORD_BYTES = 154
+RECORD_BYTES, MARKER_BYTES = 154, 8
+# A rank hands in once a second, if it has this much.
+HAND_IN_BYTES = 2**20
 # With N = 2, five stages of taxis each reach two sites, in three fields.
 HALO_WIDTH, SITE_BYTES = 10, 24
 
@@ -20,6 +22,16 @@ HALO_WIDTH, SITE_BYTES = 10, 24
 def trivial(side: int, ranks: int = 1) -> Timing:
     """Orbits that diverge at once leave only the farming, the records and the file."""
     return planes.plane(side, "--initial.x=1e200", ranks=ranks)
+
+
+def waiting_for_file(ranks: int, computing: float) -> float:
+    """The disk takes the blanks and the values while the ranks compute. They wait for what it has
+    not taken by then, which is at least the last hand-in, and for the markers. Each record also
+    crosses the network once, to the rank that writes it and reads it back."""
+    size = POINTS * RECORD_BYTES
+    last = min(size, max(size / computing, ranks * HAND_IN_BYTES))
+    behind = max(last, 2 * size - computing * FILE_SYSTEM_BYTES)
+    return (behind + POINTS * MARKER_BYTES) / FILE_SYSTEM_BYTES + size / ranks / NETWORK_BYTES
 
 
 def plane_rows() -> Iterator[Row]:
@@ -41,17 +53,16 @@ def plane_rows() -> Iterator[Row]:
     for ranks in RANKS:
         tile = max(TILE, TILE_PER_RANK * ranks)
         load = ranks * request / tile
-        seconds = POINTS * point / (ranks - 1) * max(1, load) + slowest + tile
-        # The file is filled, written and read back.
-        storing = 3 * POINTS * RECORD_BYTES / FILE_SYSTEM_BYTES
+        computing = POINTS * point / (ranks - 1) * max(1, load)
+        seconds = slowest + tile + computing + waiting_for_file(ranks, computing)
+        reading = POINTS * RECORD_BYTES / FILE_SYSTEM_BYTES
         ideal, what = POINTS * point / ranks, f"projected: 10000 x 10000 plane on {ranks} ranks"
-        yield Row(f"{what}, without its file", 100 * ideal / seconds, "% efficient")
-        target = 90 if ranks == 1024 else None
-        yield Row(f"{what}, with it", 100 * ideal / (seconds + storing), "% efficient", target)
+        yield Row(what, 100 * ideal / seconds, "% efficient", 90 if ranks == 1024 else None)
+        yield Row(f"{what}, with no read cache", 100 * ideal / (seconds + reading), "% efficient")
 
 
 def lattice_rows() -> Iterator[Row]:
-    (pace,) = lattice.paces((lattice.plant, 300), rounds=1)
+    pace = lattice.pace(lattice.plant, 300)
     for ranks in RANKS:
         side = LATTICE_SIDE / ranks**0.5
         halo = (side + 2 * HALO_WIDTH) ** 2 - side**2
