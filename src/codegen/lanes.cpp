@@ -1,8 +1,11 @@
 #include "trophic/codegen/lanes.hpp"
 
 #include "emitter.hpp"
+#include "trophic/codegen/routine.hpp"
 
+#include <array>
 #include <bit>
+#include <numeric>
 
 namespace trophic::codegen {
 namespace {
@@ -186,6 +189,21 @@ Lanes Memory::load(Index row) const {
     Emitter& emitter = Emitter::current();
     return Lanes(emitter.builder.CreateAlignedLoad(emitter.lanes_type, row_address(*this, row),
                                                    llvm::Align(alignof(double))));
+}
+
+Lanes Memory::load_shifted(std::int64_t doubles) const {
+    // A vector of 512 bits fills a cache line, so a shifted one always lies in two. One shuffle of
+    // the two whole lines is quicker than that load.
+    constexpr std::int64_t line = 8;
+    const auto lanes = static_cast<std::int64_t>(Emitter::current().lanes);
+    if (vector_width() != line || lanes != line || doubles == 0 || std::abs(doubles) >= line)
+        return (*this + doubles).load();
+    const std::int64_t first = doubles < 0 ? -1 : 0;
+    std::array<int, line> places{};
+    std::iota(places.begin(), places.end(), static_cast<int>(doubles - first * line));
+    const Lanes low = load(first);
+    const Lanes high = load(first + 1);
+    return Lanes(Emitter::current().builder.CreateShuffleVector(low.ir, high.ir, places));
 }
 
 void Memory::store(Index row, Lanes value) const {

@@ -25,6 +25,11 @@ std::optional<std::int64_t> lead_of(const Leg& leg, Plane plane) {
     return lead;
 }
 
+std::size_t ring_size(const Leg& leg, Plane plane) {
+    const bool passing = leg.planes[plane].kind == Home::Kind::passing;
+    return passing ? std::bit_ceil(static_cast<std::size_t>(leg.depths[plane])) : 1;
+}
+
 } // namespace
 
 std::int64_t rows_in_passing(const Leg& leg, const cluster::Patch& patch) {
@@ -48,36 +53,60 @@ Pipeline::Pipeline(const Leg& leg, const Geometry& geometry, const Ground& groun
                    Workshop& workshop)
     : geometry_(geometry), ground_(ground),
       passing_rows_(static_cast<std::size_t>(rows_in_passing(leg, ground.patch))) {
-    const cluster::Patch& patch = ground.patch;
+    shelve(leg);
     for (Plane plane = 0; plane < leg.planes.size(); ++plane) {
         const auto [kind, index] = leg.planes[plane];
-        const std::size_t ring = std::bit_ceil(static_cast<std::size_t>(leg.depths[plane]));
-        switch (kind) {
-        case Home::Kind::variable:
-            shelves_.push_back({{ground.variables[index]}, patch.pitch()});
-            break;
-        case Home::Kind::map: shelves_.push_back({{ground.maps[index]}, patch.pitch()}); break;
-        case Home::Kind::inside: shelves_.push_back({{ground.ones[0]}}); break;
-        case Home::Kind::passing: shelves_.push_back({std::vector<double*>(ring), 0, true});
-        }
         const bool is_original = kind == Home::Kind::variable && index == plane;
         if (is_original && leg.needs[plane] != Offset{})
             needs_halo_.push_back(ground.variables[index]);
         if (const auto lead = lead_of(leg, plane); lead && (is_original || kind == Home::Kind::map))
-            inflows_.push_back({shelves_.back().start(0), *lead + 1});
+            inflows_.push_back({shelves_[plane].start(0), *lead + 1});
     }
-    if (patch.empty())
+    if (ground.patch.empty())
         return;
-    ticks_ = patch.rows;
+    ticks_ = ground.patch.rows;
     for (const Pass& pass : leg.passes) {
-        const Range rows = geometry.clip_rows(patch.rows.widened(pass.margin.dy));
-        steps_.push_back({pass, pass.prepare(pass, workshop), rows,
-                          geometry.clip_columns(patch.columns.widened(pass.margin.dx)),
-                          std::vector<double*>(array_count(pass))});
+        const Range rows = steps_.emplace_back(prepare(pass, workshop)).rows;
         ticks_ = {std::min(ticks_.first, rows.first + pass.lag),
                   std::max(ticks_.last, rows.last + pass.lag)};
         longest_lag_ = std::max(longest_lag_, pass.lag);
+        arrays_.resize(std::max(arrays_.size(), array_count(pass)));
     }
+}
+
+void Pipeline::shelve(const Leg& leg) {
+    for (Plane plane = 0; plane < leg.planes.size(); ++plane)
+        starts_.resize(starts_.size() + ring_size(leg, plane));
+    std::span<double*> vacant(starts_);
+    for (Plane plane = 0; plane < leg.planes.size(); ++plane) {
+        const auto [kind, index] = leg.planes[plane];
+        const bool whole = kind == Home::Kind::variable || kind == Home::Kind::map;
+        const Shelf shelf{vacant.first(ring_size(leg, plane)), whole ? ground_.patch.pitch() : 0,
+                          kind == Home::Kind::passing};
+        if (whole)
+            shelf.start(0) = (kind == Home::Kind::map ? ground_.maps : ground_.variables)[index];
+        else if (kind == Home::Kind::inside)
+            shelf.start(0) = ground_.ones[0];
+        shelves_.push_back(shelf);
+        vacant = vacant.subspan(shelf.starts.size());
+    }
+}
+
+Pipeline::Step Pipeline::prepare(const Pass& pass, Workshop& workshop) const {
+    std::vector<Tap> taps;
+    for (const Pass::Read& read : pass.reads)
+        for (std::int64_t dy = -read.reach.dy; dy <= read.reach.dy; ++dy)
+            taps.push_back({shelves_[read.plane], dy});
+    const std::size_t first_write = taps.size();
+    for (const Plane plane : pass.writes)
+        taps.push_back({shelves_[plane]});
+    const cluster::Patch& patch = ground_.patch;
+    return {pass,
+            pass.prepare(pass, workshop),
+            geometry_.clip_rows(patch.rows.widened(pass.margin.dy)),
+            geometry_.clip_columns(patch.columns.widened(pass.margin.dx)),
+            std::move(taps),
+            first_write};
 }
 
 std::optional<Breach> Pipeline::run(double time,
@@ -85,14 +114,14 @@ std::optional<Breach> Pipeline::run(double time,
     free_rows_.resize(passing_rows_);
     for (std::size_t i = 0; i < passing_rows_; ++i)
         free_rows_[i] = ground_.passing[i];
-    for (Shelf& shelf : shelves_)
+    for (const Shelf& shelf : shelves_)
         if (shelf.passing)
             std::ranges::fill(shelf.starts, nullptr);
 
     std::optional<Breach> breach;
     for (std::int64_t tick = ticks_.first; tick < ticks_.last; ++tick) {
         for (std::size_t n = 0; n < steps_.size(); ++n) {
-            Step& step = steps_[n];
+            const Step& step = steps_[n];
             const std::int64_t row = tick - step.pass.lag;
             fetch_ahead(tick, n);
             if (step.rows.holds(row))
@@ -123,36 +152,31 @@ void Pipeline::fetch_ahead(std::int64_t tick, std::size_t step) const {
     asm volatile("");
 }
 
-void Pipeline::compute(Step& step, std::int64_t row, double time, std::optional<Breach>& breach) {
+void Pipeline::compute(const Step& step, std::int64_t row, double time,
+                       std::optional<Breach>& breach) {
     const cluster::Patch& patch = ground_.patch;
     const Range held = patch.held_rows;
     const std::int64_t start = step.columns.first - patch.first_column();
-    const auto row_of = [&](Plane plane, std::int64_t i) {
-        Shelf& shelf = shelves_[plane];
-        const std::int64_t n = i - held.first;
-        return (held.holds(i) ? shelf.start(n) + n * shelf.stride : ground_.zeros[0]) + start;
-    };
-    for (const Plane plane : step.pass.writes) {
-        if (shelves_[plane].passing) {
-            shelves_[plane].start(row - held.first) = free_rows_.back();
+    for (const Tap& tap : std::span(step.taps).subspan(step.first_write)) {
+        if (tap.shelf.passing) {
+            tap.shelf.start(row - held.first) = free_rows_.back();
             free_rows_.pop_back();
         }
     }
-    auto array = step.arrays.begin();
-    for (const Pass::Read& read : step.pass.reads)
-        for (std::int64_t dy = -read.reach.dy; dy <= read.reach.dy; ++dy)
-            *array++ = row_of(read.plane, row + dy);
-    const std::span<double*> written(array, step.pass.writes.size());
-    for (const Plane plane : step.pass.writes)
-        *array++ = row_of(plane, row);
-    *array = &time;
+    const std::span arrays(arrays_.data(), step.taps.size() + 1);
+    std::ranges::transform(step.taps, arrays.begin(), [&](const Tap& tap) {
+        const std::int64_t n = row + tap.dy - held.first;
+        const bool is_held = held.holds(row + tap.dy);
+        return (is_held ? tap.shelf.start(n) + n * tap.shelf.stride : ground_.zeros[0]) + start;
+    });
+    arrays.back() = &time;
 
-    if (step.runner({row, step.columns, step.arrays}) && patch.rows.holds(row))
+    if (step.runner({row, step.columns, arrays}) && patch.rows.holds(row))
         inspect(step, row, breach);
     // The last vector may have run past the edge, where later passes count on zeros.
     const std::int64_t edge = geometry_.columns - step.columns.first;
     if (!geometry_.periodic() && edge < step.columns.size() + cluster::Patch::padding)
-        for (double* values : written)
+        for (double* values : arrays.first(step.taps.size()).subspan(step.first_write))
             std::fill(values + edge, values + step.columns.size() + cluster::Patch::padding, 0);
 }
 
@@ -166,7 +190,7 @@ void Pipeline::release(const Pass& pass, std::int64_t row) {
 void Pipeline::inspect(const Step& step, std::int64_t row, std::optional<Breach>& breach) const {
     const auto pass = static_cast<std::size_t>(&step - steps_.data());
     for (const Pass::Watch& watch : step.pass.watches) {
-        const double* values = step.arrays[array_of(step.pass, watch.plane)];
+        const double* values = arrays_[array_of(step.pass, watch.plane)];
         const Range own = ground_.patch.columns;
         std::int64_t column = own.first;
         while (column < own.last && watch.limits.admit(values[column - step.columns.first]))

@@ -33,6 +33,7 @@ struct Breach {
 class Pipeline {
 public:
     Pipeline(const Leg& leg, const Geometry& geometry, const Ground& ground, Workshop& workshop);
+    Pipeline(Pipeline&&) = default; // a copy's shelves would point into the original
 
     /// The variables whose halo must be filled first.
     [[nodiscard]] std::span<double* const> needs_halo() const { return needs_halo_; }
@@ -44,20 +45,28 @@ public:
 private:
     /// Where a plane's rows are: the nth that the patch holds is at `start(n)` + n * `stride`.
     struct Shelf {
-        std::vector<double*> starts; ///< one if the plane is whole, or else a ring of 2^k rows
+        std::span<double*> starts; ///< one if the plane is whole, or else a ring of 2^k rows
         std::int64_t stride = 0;
         bool passing = false;
 
-        double*& start(std::int64_t n) {
+        [[nodiscard]] double*& start(std::int64_t n) const {
             return starts[static_cast<std::size_t>(n) & (starts.size() - 1)];
         }
     };
+    /// A row of a plane, `dy` below the one that is computed.
+    struct Tap {
+        Shelf shelf;
+        std::int64_t dy = 0;
+    };
+    /// It has its own copy of all that it needs for a row: the rows push everything else out of
+    /// the first cache, and each pointer followed would be a wait.
     struct Step {
         const Pass& pass;
         Pass::Runner runner;
         Range rows;
         Range columns;
-        std::vector<double*> arrays;
+        std::vector<Tap> taps; ///< in the order of `Stretch::arrays`
+        std::size_t first_write = 0;
     };
 
     /// A whole plane, whose row tick + `lead` is the first that the passes have yet to read.
@@ -66,14 +75,18 @@ private:
         std::int64_t lead;
     };
 
+    void shelve(const Leg& leg);
+    [[nodiscard]] Step prepare(const Pass& pass, Workshop& workshop) const;
     void fetch_ahead(std::int64_t tick, std::size_t step) const;
-    void compute(Step& step, std::int64_t row, double time, std::optional<Breach>& breach);
+    void compute(const Step& step, std::int64_t row, double time, std::optional<Breach>& breach);
     void release(const Pass& pass, std::int64_t row);
     void inspect(const Step& step, std::int64_t row, std::optional<Breach>& breach) const;
 
     Geometry geometry_;
     const Ground& ground_;
+    std::vector<double*> starts_; ///< of all shelves
     std::vector<Shelf> shelves_;
+    std::vector<double*> arrays_; ///< of the row that is being computed
     std::size_t passing_rows_;
     /// Rows for passing planes. The last one freed is the first taken, being still in the cache.
     std::vector<double*> free_rows_;

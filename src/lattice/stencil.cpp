@@ -83,7 +83,7 @@ codegen::Routine compile_stencil(const Stencil& stencil, const Pass& pass) {
 
 Lanes Window::operator()(std::size_t n, Offset offset) const {
     const auto row = static_cast<std::size_t>(pass_.reads[n].reach.dy + offset.dy);
-    return (arrays_[first_array(pass_, n) + row] + column_ + offset.dx).load();
+    return (arrays_[first_array(pass_, n) + row] + column_).load_shifted(offset.dx);
 }
 
 Lanes Window::written(std::size_t n) const {

@@ -99,6 +99,9 @@ struct Memory {
     /// The array that starts `count` rows further on.
     [[nodiscard]] Memory skip_rows(Index count) const;
     [[nodiscard]] Lanes load(Index row = 0) const;
+    /// The row that starts `doubles` further on, or earlier. It may touch all of the row before and
+    /// of the row after.
+    [[nodiscard]] Lanes load_shifted(std::int64_t doubles) const;
     void store(Index row, Lanes value) const;
     /// The first double, in every lane.
     [[nodiscard]] Lanes broadcast() const;
