@@ -138,9 +138,6 @@ Mask operator&(Mask a, Mask b) {
 Mask operator|(Mask a, Mask b) {
     return {ir().CreateOr(a.ir, b.ir)};
 }
-Mask operator^(Mask a, Mask b) {
-    return {ir().CreateXor(a.ir, b.ir)};
-}
 Mask operator!(Mask a) {
     return {ir().CreateNot(a.ir)};
 }
@@ -171,9 +168,6 @@ Index operator*(Index a, Index b) {
 }
 Flag operator<(Index a, Index b) {
     return {ir().CreateICmpSLT(a.ir, b.ir)};
-}
-Flag operator|(Flag a, Flag b) {
-    return {ir().CreateOr(a.ir, b.ir)};
 }
 
 Memory Memory::operator+(Index doubles) const {

@@ -92,10 +92,6 @@ std::vector<Expr> Model::starts(std::span<const Symbol> free) const {
     return formulas;
 }
 
-Expr Model::start(std::size_t variable, std::span<const Symbol> free) const {
-    return Resolver(*this, free, true)(model::variable(variable));
-}
-
 System::System(const Model& model, std::span<const Symbol> free)
     : kind(model.kind), equations(model.resolve(model.equations, free)),
       initial(model.starts(free)) {

@@ -54,7 +54,7 @@ def equal_tolerance(odeint: Path, stepper: str) -> float:
 
 
 def spectra(odeint: Path) -> Iterator[Row]:
-    side, their_side, times = 160, 24, (20, 200)
+    side, their_side, times = 256, 24, (20, 200)
     settings = [(stepper, equal_tolerance(odeint, stepper)) for stepper in ODEINT_STEPPERS]
     best = min(settings, key=lambda setting: theirs(odeint, 8, *setting, *times).seconds)
     lorenz(their_side, *times)
@@ -68,7 +68,7 @@ def spectra(odeint: Path) -> Iterator[Row]:
 
 
 def fixed_steps(odeint: Path) -> Iterator[Row]:
-    side, time, step = 128, 5000, 0.01
+    side, time, step = 320, 5000, 0.01
     flags = ["--solver.method=rk4", f"--solver.step={step}", "--sweep.exponents=0"]
     vectors = baseline("lorenz_vectors")
     for other in (theirs(odeint, 8, "rk4", step, 5, 0), theirs(vectors, 8, step, 5)):

@@ -77,7 +77,6 @@ Mask operator==(Lanes a, Lanes b);
 Mask operator!=(Lanes a, Lanes b);
 Mask operator&(Mask a, Mask b);
 Mask operator|(Mask a, Mask b);
-Mask operator^(Mask a, Mask b);
 Mask operator!(Mask a);
 Mask no_lanes();
 Flag any(Mask mask);
@@ -90,7 +89,6 @@ Index operator+(Index a, Index b);
 Index operator-(Index a, Index b);
 Index operator*(Index a, Index b);
 Flag operator<(Index a, Index b);
-Flag operator|(Flag a, Flag b);
 
 /// An array of doubles, of any alignment. A *row* is as many doubles as there are lanes.
 struct Memory {

@@ -51,8 +51,7 @@ struct Model {
     [[nodiscard]] std::vector<Expr> resolve(std::span<const Definition> definitions,
                                             std::span<const Symbol> free = {}) const;
 
-    /// A variable's initial value, resolved likewise; `free` may hold variables too.
-    [[nodiscard]] Expr start(std::size_t variable, std::span<const Symbol> free = {}) const;
+    /// The initial values, resolved likewise; `free` may hold variables too.
     [[nodiscard]] std::vector<Expr> starts(std::span<const Symbol> free = {}) const;
 };
 
