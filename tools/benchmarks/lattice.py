@@ -73,7 +73,7 @@ def crowded() -> Iterator[Row]:
     yield Row("lattice, N = 2: beside plain C", lead, "times", at_least=3.5)
     yield Row("lattice, N = 2: two ranks beside one", ours.wall / split.wall, "times", at_least=1.8)
     yield from emptied(lead)
-    yield from tenfold(ours)
+    yield from tenfold()
 
 
 def emptied(lead: float) -> Iterator[Row]:
@@ -97,13 +97,13 @@ def emptied(lead: float) -> Iterator[Row]:
     yield Row("lattice: resuming 1000 x 1000", onwards(1).seconds, "s", at_most=5)
 
 
-def tenfold(small: Pace) -> Iterator[Row]:
-    side, count = round(SIDE * 10**0.5), 80
-    short, long = plant(1, side=side), plant(1 + count, side=side)
-    growth = (long.busy_seconds - short.busy_seconds) / count / small.busy * SIDE**2 / side**2
+def tenfold() -> Iterator[Row]:
+    side = round(SIDE * 10**0.5)
+    small, large = paces((plant, 400), (partial(plant, side=side), 80))
+    growth = large.busy / small.busy * SIDE**2 / side**2
     yield Row("lattice: time a site, at ten times the sites", growth, "times", at_most=1.2)
-    for ranks, large in [(1, long), (2, plant(1, side=side, ranks=2))]:
-        held = large.megabytes - plant(1, side=10, ranks=ranks).megabytes
+    for ranks in (1, 2):
+        held = plant(2, side=side, ranks=ranks).megabytes - plant(2, side=10, ranks=ranks).megabytes
         share = MEGABYTES_A_SITE * side**2 / ranks
         yield Row(f"lattice: memory of one rank in {ranks}", held / share, "shares", at_most=4)
 
