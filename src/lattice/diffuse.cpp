@@ -29,7 +29,8 @@ void plan_diffuse(const Stage& stage, Planner& planner) {
     };
     const Offset reach = geometry.reach(1);
     Pass pass{.reads = {{planner.current(stage.mover), reach}, {planner.inside(), reach}},
-              .prepare = Stencil{"diffuse", {share}, rule}};
+              .prepare = Stencil{"diffuse", {share}, rule},
+              .divisible = true};
     if (!fixed_mu) {
         pass.reads.push_back({planner.plane_of(share), reach});
         pass.watches.push_back({pass.reads.back().plane, limits});

@@ -1,6 +1,7 @@
 #include "pipeline.hpp"
 
 #include "stencil.hpp"
+#include "strips.hpp"
 
 #include <bit>
 #include <utility>
@@ -65,13 +66,16 @@ Pipeline::Pipeline(const Leg& leg, const Geometry& geometry, const Ground& groun
     if (ground.patch.empty())
         return;
     ticks_ = ground.patch.rows;
+    std::vector<Range> columns;
     for (const Pass& pass : leg.passes) {
         const Range rows = steps_.emplace_back(prepare(pass, workshop)).rows;
         ticks_ = {std::min(ticks_.first, rows.first + pass.lag),
                   std::max(ticks_.last, rows.last + pass.lag)};
         longest_lag_ = std::max(longest_lag_, pass.lag);
-        arrays_.resize(std::max(arrays_.size(), array_count(pass)));
+        arrays_.resize(arrays_.size() + array_count(pass));
+        columns.push_back(steps_.back().columns);
     }
+    strips_ = cut_strips(leg, std::move(columns), ground.patch.columns);
 }
 
 void Pipeline::shelve(const Leg& leg) {
@@ -106,7 +110,8 @@ Pipeline::Step Pipeline::prepare(const Pass& pass, Workshop& workshop) const {
             geometry_.clip_rows(patch.rows.widened(pass.margin.dy)),
             geometry_.clip_columns(patch.columns.widened(pass.margin.dx)),
             std::move(taps),
-            first_write};
+            first_write,
+            arrays_.size()};
 }
 
 std::optional<Breach> Pipeline::run(double time,
@@ -118,15 +123,24 @@ std::optional<Breach> Pipeline::run(double time,
         if (shelf.passing)
             std::ranges::fill(shelf.starts, nullptr);
 
+    for (Step& step : steps_)
+        step.time = time + step.pass.time;
+
     std::optional<Breach> breach;
     for (std::int64_t tick = ticks_.first; tick < ticks_.last; ++tick) {
-        for (std::size_t n = 0; n < steps_.size(); ++n) {
-            const Step& step = steps_[n];
+        for (Step& step : steps_) {
             const std::int64_t row = tick - step.pass.lag;
-            fetch_ahead(tick, n);
             if (step.rows.holds(row))
-                compute(step, row, time + step.pass.time, breach);
+                lay_rows(step, row);
             release(step.pass, row);
+        }
+        for (std::size_t turn = 0; turn < strips_.size();) {
+            for (const Step& step : steps_) {
+                fetch_ahead(tick, turn);
+                const Range strip = strips_[turn++];
+                if (const std::int64_t row = tick - step.pass.lag; step.rows.holds(row))
+                    compute(step, row, strip, breach);
+            }
         }
         if (finished && ground_.patch.rows.holds(tick - longest_lag_))
             finished(tick - longest_lag_);
@@ -134,50 +148,60 @@ std::optional<Breach> Pipeline::run(double time,
     return breach;
 }
 
-/// Each step asks for a slice of the next tick's rows, so that memory works while the passes do.
-void Pipeline::fetch_ahead(std::int64_t tick, std::size_t step) const {
+/// Each turn asks for a slice of the next tick's rows, so that memory works while the passes do.
+void Pipeline::fetch_ahead(std::int64_t tick, std::size_t turn) const {
     constexpr std::size_t cache_line = 8;
     const cluster::Patch& patch = ground_.patch;
     const auto pitch = static_cast<std::size_t>(patch.pitch());
-    const std::size_t slice = (pitch / cache_line / steps_.size() + 1) * cache_line;
-    const std::size_t last = std::min(pitch, (step + 1) * slice);
+    const std::size_t slice = (pitch / cache_line / strips_.size() + 1) * cache_line;
+    const std::size_t last = std::min(pitch, (turn + 1) * slice);
     for (const auto& [first, lead] : inflows_) {
         if (!patch.held_rows.holds(tick + lead))
             continue;
         const double* row = first + patch.index(tick + lead, patch.first_column());
-        for (std::size_t i = step * slice; i < last; i += cache_line)
+        for (std::size_t i = turn * slice; i < last; i += cache_line)
             __builtin_prefetch(row + i, 0, 2);
     }
     // GCC drops a call that does nothing but prefetch.
     asm volatile("");
 }
 
-void Pipeline::compute(const Step& step, std::int64_t row, double time,
-                       std::optional<Breach>& breach) {
-    const cluster::Patch& patch = ground_.patch;
-    const Range held = patch.held_rows;
-    const std::int64_t start = step.columns.first - patch.first_column();
+/// Finds room for the rows that a step writes, and points its arrays at its first strip.
+void Pipeline::lay_rows(Step& step, std::int64_t row) {
+    const Range held = ground_.patch.held_rows;
+    const std::int64_t start = step.columns.first - ground_.patch.first_column();
     for (const Tap& tap : std::span(step.taps).subspan(step.first_write)) {
         if (tap.shelf.passing) {
             tap.shelf.start(row - held.first) = free_rows_.back();
             free_rows_.pop_back();
         }
     }
-    const std::span arrays(arrays_.data(), step.taps.size() + 1);
+    const auto arrays = std::span(arrays_).subspan(step.first_array, step.taps.size() + 1);
     std::ranges::transform(step.taps, arrays.begin(), [&](const Tap& tap) {
         const std::int64_t n = row + tap.dy - held.first;
         const bool is_held = held.holds(row + tap.dy);
         return (is_held ? tap.shelf.start(n) + n * tap.shelf.stride : ground_.zeros[0]) + start;
     });
-    arrays.back() = &time;
+    arrays.back() = &step.time;
+}
 
-    if (step.runner({row, step.columns, arrays}) && patch.rows.holds(row))
-        inspect(step, row, breach);
+void Pipeline::compute(const Step& step, std::int64_t row, Range strip,
+                       std::optional<Breach>& breach) {
+    const Stretch stretch{row, strip,
+                          std::span(arrays_).subspan(step.first_array, step.taps.size() + 1)};
+    if (step.runner(stretch) && ground_.patch.rows.holds(row))
+        inspect(step, stretch, breach);
+    const auto rows = std::span(arrays_).subspan(step.first_array, step.taps.size());
+    if (strip.last < step.columns.last) {
+        for (double*& values : rows)
+            values += strip.size();
+        return;
+    }
     // The last vector may have run past the edge, where later passes count on zeros.
-    const std::int64_t edge = geometry_.columns - step.columns.first;
-    if (!geometry_.periodic() && edge < step.columns.size() + cluster::Patch::padding)
-        for (double* values : arrays.first(step.taps.size()).subspan(step.first_write))
-            std::fill(values + edge, values + step.columns.size() + cluster::Patch::padding, 0);
+    const std::int64_t edge = geometry_.columns - strip.first;
+    if (!geometry_.periodic() && edge < strip.size() + cluster::Patch::padding)
+        for (double* values : rows.subspan(step.first_write))
+            std::fill(values + edge, values + strip.size() + cluster::Patch::padding, 0);
 }
 
 void Pipeline::release(const Pass& pass, std::int64_t row) {
@@ -187,19 +211,22 @@ void Pipeline::release(const Pass& pass, std::int64_t row) {
             free_rows_.push_back(spent);
 }
 
-void Pipeline::inspect(const Step& step, std::int64_t row, std::optional<Breach>& breach) const {
+void Pipeline::inspect(const Step& step, const Stretch& stretch,
+                       std::optional<Breach>& breach) const {
     const auto pass = static_cast<std::size_t>(&step - steps_.data());
+    const std::int64_t row = stretch.row;
+    const Range own{std::max(stretch.columns.first, ground_.patch.columns.first),
+                    std::min(stretch.columns.last, ground_.patch.columns.last)};
     for (const Pass::Watch& watch : step.pass.watches) {
-        const double* values = arrays_[array_of(step.pass, watch.plane)];
-        const Range own = ground_.patch.columns;
+        const double* values = stretch.arrays[array_of(step.pass, watch.plane)];
         std::int64_t column = own.first;
-        while (column < own.last && watch.limits.admit(values[column - step.columns.first]))
+        while (column < own.last && watch.limits.admit(values[column - stretch.columns.first]))
             ++column;
         if (column < own.last &&
             (!breach ||
              std::tie(pass, row, column) < std::tie(breach->pass, breach->row, breach->column)))
             breach = {pass, row, column, step.pass.stage,
-                      watch.limits.complaint(values[column - step.columns.first])};
+                      watch.limits.complaint(values[column - stretch.columns.first])};
     }
 }
 

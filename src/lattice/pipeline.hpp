@@ -67,6 +67,8 @@ private:
         Range columns;
         std::vector<Tap> taps; ///< in the order of `Stretch::arrays`
         std::size_t first_write = 0;
+        std::size_t first_array = 0; ///< in `arrays_`
+        double time = 0;             ///< the last of its arrays points here
     };
 
     /// A whole plane, whose row tick + `lead` is the first that the passes have yet to read.
@@ -77,20 +79,22 @@ private:
 
     void shelve(const Leg& leg);
     [[nodiscard]] Step prepare(const Pass& pass, Workshop& workshop) const;
-    void fetch_ahead(std::int64_t tick, std::size_t step) const;
-    void compute(const Step& step, std::int64_t row, double time, std::optional<Breach>& breach);
+    void fetch_ahead(std::int64_t tick, std::size_t turn) const;
+    void lay_rows(Step& step, std::int64_t row);
+    void compute(const Step& step, std::int64_t row, Range strip, std::optional<Breach>& breach);
     void release(const Pass& pass, std::int64_t row);
-    void inspect(const Step& step, std::int64_t row, std::optional<Breach>& breach) const;
+    void inspect(const Step& step, const Stretch& stretch, std::optional<Breach>& breach) const;
 
     Geometry geometry_;
     const Ground& ground_;
     std::vector<double*> starts_; ///< of all shelves
     std::vector<Shelf> shelves_;
-    std::vector<double*> arrays_; ///< of the row that is being computed
+    std::vector<double*> arrays_; ///< of every step, for its next strip
     std::size_t passing_rows_;
     /// Rows for passing planes. The last one freed is the first taken, being still in the cache.
     std::vector<double*> free_rows_;
     std::vector<Step> steps_;
+    std::vector<Range> strips_; ///< the first of every step, then the second, and so on
     std::vector<Inflow> inflows_;
     std::vector<double*> needs_halo_;
     Range ticks_;

@@ -108,7 +108,9 @@ Pass::Runner Stencil::operator()(const Pass& pass, Workshop& workshop) const {
 
 Pass formula_pass(const SiteFormulas& site) {
     const auto rule = [site](const Window& window) { return window.evaluate(site); };
-    return {.reads = site.reads, .prepare = Stencil{"formulas", site.formulas, rule, 2}};
+    return {.reads = site.reads,
+            .prepare = Stencil{"formulas", site.formulas, rule, 2},
+            .divisible = true};
 }
 
 std::size_t array_of(const Pass& pass, Plane plane) {

@@ -95,7 +95,8 @@ Plane plan_ratio(Plane mover, Plane cue, Planner& planner) {
     planner.add({.reads = {{cue, planner.recipe.geometry.reach(1)}, {mover}},
                  .writes = {ratio},
                  .watches = {{cue, {"the cue", 0}}},
-                 .prepare = Ratios{planner.recipe.geometry}});
+                 .prepare = Ratios{planner.recipe.geometry},
+                 .divisible = true});
     return ratio;
 }
 
@@ -104,7 +105,8 @@ void plan_following(std::size_t variable, Plane cue, Planner& planner) {
     const Plane mover = planner.current(variable);
     const Offset near = geometry.reach(1);
     Pass pass{.reads = {{plan_ratio(mover, cue, planner), near}, {cue}},
-              .prepare = Gather{geometry}};
+              .prepare = Gather{geometry},
+              .divisible = true};
     // A mover that is its own cue is part of m, so its ratio is at most 1.
     if (mover != cue) {
         pass.reads[Gather::cue].reach = geometry.reach(2);

@@ -248,6 +248,12 @@ def test_a_breakdown_names_its_place_and_leaves_the_file_readable(flags, ranks, 
     assert datasets()["u_total"][:4].tolist() == [126, 125, 124, 123]
 
 
+def test_a_breakdown_far_along_a_wide_row_names_its_column():
+    wide = write(BREAKING.replace("column == 2", "column == 1700"))
+    error = trophic("run", wide, "--lattice.columns=3000", status=1).stderr
+    assert "generation 4, row 7, column 1700, stage taxis(v, u)" in error
+
+
 def test_a_breakdown_in_a_grid_spares_the_other_lattices():
     done = trophic("run", write(BREAKING), "-o", "result.h5", "--grid.rate=list(1, 0.25)")
     assert "the lattice at rate = 1 broke down: generation 4, row 7, column 2" in done.stderr

@@ -94,7 +94,7 @@ def moves(loops, start):
     return {
         "diffuse(U, 0.3)": lambda u: loops.diffuse(u, 0.3),
         "diffuse(U, cue)": lambda u: loops.diffuse(u, cue),
-        "diffuse(U, column / 800)": lambda u: loops.diffuse(u, np.arange(u.shape[1]) / 800),
+        "diffuse(U, column / 4000)": lambda u: loops.diffuse(u, np.arange(u.shape[1]) / 4000),
         "taxis(U, cue)": lambda u: loops.taxis(u, cue),
         "taxis(U, sparse)": lambda u: loops.taxis(u, sparse),
         "diffuse(U, 0), taxis(U, sparse)": lambda u: loops.taxis(u, sparse),
@@ -118,15 +118,18 @@ def moves(loops, start):
 
 STAGES = list(moves(None, dict(cue=0, sparse=0, faint=0)))
 
+# With these alone, a row of over 1024 sites is computed in strips.
+LOCAL_STAGES = [stage for stage in STAGES if "disperse" not in stage]
 
-def all_stages(shape, boundary, neighbourhood):
-    """An input with a variable for each of STAGES."""
+
+def all_stages(shape, boundary, neighbourhood, stages=STAGES):
+    """An input with a variable for each stage."""
     starts = {
         "cue": "uniform(0, 1)",
         "sparse": "uniform(0, 1) * (uniform(0, 1) < 0.1)",
         "faint": "uniform(1, 2) * 1e-307",
     }
-    starts |= {f"u{i}": "uniform(1, 500) * (uniform(0, 1) < 0.8)" for i in range(len(STAGES))}
+    starts |= {f"u{i}": "uniform(1, 500) * (uniform(0, 1) < 0.8)" for i in range(len(stages))}
     return "\n".join(
         ["[model]", "kind = map", "[equations]"]
         + [f"{name} = {name}" for name in starts]
@@ -135,7 +138,7 @@ def all_stages(shape, boundary, neighbourhood):
         + ["[run]", "analysis = lattice", "duration = 1", "[lattice]"]
         + [f"rows = {shape[0]}", f"columns = {shape[1]}", f"boundary = {boundary}"]
         + [f"neighbourhood = {neighbourhood}"]
-        + ["stages = " + ", ".join(s.replace("U", f"u{i}") for i, s in enumerate(STAGES))]
+        + ["stages = " + ", ".join(s.replace("U", f"u{i}") for i, s in enumerate(stages))]
     )
 
 
@@ -172,6 +175,25 @@ def test_ranks_do_not_change_a_bit(shape, boundary, neighbourhood, ranks):
     text = all_stages(shape, boundary, neighbourhood)
     alone = run(text, "--run.duration=3")
     for count in ranks:
+        assert_same_bits(alone, run(text, "--run.duration=3", ranks=count))
+
+
+@pytest.mark.parametrize("shape, boundary", [((1, 2100), "periodic"), ((3, 1030), "reflecting")])
+def test_strips_match_plain_loops(shape, boundary):
+    result = run(all_stages(shape, boundary, "von-neumann", LOCAL_STAGES))
+    start = {name: result[name][0] for name in ("cue", "sparse", "faint")}
+    move = moves(Loops(shape, boundary, "von-neumann"), start)
+    for i, stage in enumerate(LOCAL_STAGES):
+        before, after = result[f"u{i}"]
+        np.testing.assert_allclose(after, move[stage](before), rtol=1e-12, atol=0, err_msg=stage)
+
+
+@pytest.mark.parametrize("boundary", EDGES)
+def test_strips_do_not_change_a_bit(boundary):
+    """One rank has three strips, each of two has two, and each of four has one."""
+    text = all_stages((7, 2500), boundary, "moore", LOCAL_STAGES)
+    alone = run(text, "--run.duration=3")
+    for count in [2, 4]:
         assert_same_bits(alone, run(text, "--run.duration=3", ranks=count))
 
 

@@ -63,6 +63,8 @@ struct Pass {
     std::vector<Watch> watches;
     /// Compiles the pass.
     std::function<Runner(const Pass&, Workshop&)> prepare;
+    /// Whether it may be given a row piece by piece, each but the last a multiple of the padding.
+    bool divisible = false;
 
     std::string stage; ///< as the user wrote it
     double time = 0;   ///< since the generation began
