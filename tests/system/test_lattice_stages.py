@@ -94,7 +94,9 @@ def moves(loops, start):
     return {
         "diffuse(U, 0.3)": lambda u: loops.diffuse(u, 0.3),
         "diffuse(U, cue)": lambda u: loops.diffuse(u, cue),
-        "diffuse(U, column / 4000)": lambda u: loops.diffuse(u, np.arange(u.shape[1]) / 4000),
+        "diffuse(U, min(column / 800, 1))": lambda u: loops.diffuse(
+            u, np.minimum(np.arange(u.shape[1]) / 800, 1)
+        ),
         "taxis(U, cue)": lambda u: loops.taxis(u, cue),
         "taxis(U, sparse)": lambda u: loops.taxis(u, sparse),
         "diffuse(U, 0), taxis(U, sparse)": lambda u: loops.taxis(u, sparse),
