@@ -12,10 +12,6 @@
 namespace trophic::cluster {
 namespace {
 
-std::int64_t divide_up(std::int64_t a, std::int64_t b) {
-    return (a + b - 1) / b;
-}
-
 Patch patch_of(const Domain::Shape& shape, Range rows, Range columns) {
     const auto held = [&](Range own, std::int64_t halo, std::int64_t side) {
         return shape.periodic ? own.widened(halo) : own.widened(halo).within({0, side});

@@ -72,7 +72,6 @@ Pipeline::Pipeline(const Leg& leg, const Geometry& geometry, const Ground& groun
         ticks_ = {std::min(ticks_.first, rows.first + pass.lag),
                   std::max(ticks_.last, rows.last + pass.lag)};
         longest_lag_ = std::max(longest_lag_, pass.lag);
-        arrays_.resize(arrays_.size() + array_count(pass));
         columns.push_back(steps_.back().columns);
     }
     strips_ = cut_strips(leg, std::move(columns), ground.patch.columns);
@@ -111,7 +110,7 @@ Pipeline::Step Pipeline::prepare(const Pass& pass, Workshop& workshop) const {
             geometry_.clip_columns(patch.columns.widened(pass.margin.dx)),
             std::move(taps),
             first_write,
-            arrays_.size()};
+            std::vector<double*>(array_count(pass))};
 }
 
 std::optional<Breach> Pipeline::run(double time,
@@ -135,7 +134,7 @@ std::optional<Breach> Pipeline::run(double time,
             release(step.pass, row);
         }
         for (std::size_t turn = 0; turn < strips_.size();) {
-            for (const Step& step : steps_) {
+            for (Step& step : steps_) {
                 fetch_ahead(tick, turn);
                 const Range strip = strips_[turn++];
                 if (const std::int64_t row = tick - step.pass.lag; step.rows.holds(row))
@@ -176,22 +175,19 @@ void Pipeline::lay_rows(Step& step, std::int64_t row) {
             free_rows_.pop_back();
         }
     }
-    const auto arrays = std::span(arrays_).subspan(step.first_array, step.taps.size() + 1);
-    std::ranges::transform(step.taps, arrays.begin(), [&](const Tap& tap) {
+    std::ranges::transform(step.taps, step.arrays.begin(), [&](const Tap& tap) {
         const std::int64_t n = row + tap.dy - held.first;
         const bool is_held = held.holds(row + tap.dy);
         return (is_held ? tap.shelf.start(n) + n * tap.shelf.stride : ground_.zeros[0]) + start;
     });
-    arrays.back() = &step.time;
+    step.arrays.back() = &step.time;
 }
 
-void Pipeline::compute(const Step& step, std::int64_t row, Range strip,
-                       std::optional<Breach>& breach) {
-    const Stretch stretch{row, strip,
-                          std::span(arrays_).subspan(step.first_array, step.taps.size() + 1)};
+void Pipeline::compute(Step& step, std::int64_t row, Range strip, std::optional<Breach>& breach) {
+    const Stretch stretch{row, strip, step.arrays};
     if (step.runner(stretch) && ground_.patch.rows.holds(row))
         inspect(step, stretch, breach);
-    const auto rows = std::span(arrays_).subspan(step.first_array, step.taps.size());
+    const auto rows = std::span(step.arrays).first(step.taps.size());
     if (strip.last < step.columns.last) {
         for (double*& values : rows)
             values += strip.size();
@@ -215,8 +211,7 @@ void Pipeline::inspect(const Step& step, const Stretch& stretch,
                        std::optional<Breach>& breach) const {
     const auto pass = static_cast<std::size_t>(&step - steps_.data());
     const std::int64_t row = stretch.row;
-    const Range own{std::max(stretch.columns.first, ground_.patch.columns.first),
-                    std::min(stretch.columns.last, ground_.patch.columns.last)};
+    const Range own = stretch.columns.within(ground_.patch.columns);
     for (const Pass::Watch& watch : step.pass.watches) {
         const double* values = stretch.arrays[array_of(step.pass, watch.plane)];
         std::int64_t column = own.first;

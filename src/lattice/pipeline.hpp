@@ -67,7 +67,7 @@ private:
         Range columns;
         std::vector<Tap> taps; ///< in the order of `Stretch::arrays`
         std::size_t first_write = 0;
-        std::size_t first_array = 0; ///< in `arrays_`
+        std::vector<double*> arrays; ///< for its next strip
         double time = 0;             ///< the last of its arrays points here
     };
 
@@ -81,7 +81,7 @@ private:
     [[nodiscard]] Step prepare(const Pass& pass, Workshop& workshop) const;
     void fetch_ahead(std::int64_t tick, std::size_t turn) const;
     void lay_rows(Step& step, std::int64_t row);
-    void compute(const Step& step, std::int64_t row, Range strip, std::optional<Breach>& breach);
+    void compute(Step& step, std::int64_t row, Range strip, std::optional<Breach>& breach);
     void release(const Pass& pass, std::int64_t row);
     void inspect(const Step& step, const Stretch& stretch, std::optional<Breach>& breach) const;
 
@@ -89,7 +89,6 @@ private:
     const Ground& ground_;
     std::vector<double*> starts_; ///< of all shelves
     std::vector<Shelf> shelves_;
-    std::vector<double*> arrays_; ///< of every step, for its next strip
     std::size_t passing_rows_;
     /// Rows for passing planes. The last one freed is the first taken, being still in the cache.
     std::vector<double*> free_rows_;

@@ -18,7 +18,7 @@ std::int64_t widest_reach(const Leg& leg) {
 
 std::vector<Range> cut_strips(const Leg& leg, std::vector<Range> columns, Range own) {
     const bool divisible = std::ranges::all_of(leg.passes, &Pass::divisible);
-    const std::int64_t count = divisible ? (own.size() + widest_strip - 1) / widest_strip : 1;
+    const std::int64_t count = divisible ? cluster::divide_up(own.size(), widest_strip) : 1;
     const std::int64_t reach = widest_reach(leg);
 
     std::vector<Range> strips;

@@ -26,6 +26,10 @@ constexpr std::int64_t wrap(std::int64_t i, std::int64_t period) {
     return (i % period + period) % period;
 }
 
+constexpr std::int64_t divide_up(std::int64_t a, std::int64_t b) {
+    return (a + b - 1) / b;
+}
+
 /// One rank's share of a rectangle of sites, and where they lie in its arrays.
 ///
 /// An array holds the share and its halo row by row. Each row has at least `padding` spare places
