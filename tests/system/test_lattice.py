@@ -82,7 +82,7 @@ def test_a_release_in_the_first_order_ends_as_a_random_start_does():
 
 
 def test_movement_alone_conserves():
-    result = run(LATTICES / "plant-no-reaction.ini")
+    result = run(LATTICES / "plant-no-reaction.ini", "--initial.a=uniform(0.9, 1.1)")
     for name in "pha":
         np.testing.assert_allclose(result[f"{name}_total"], result[f"{name}_total"][0], rtol=1e-13)
 
