@@ -1,0 +1,1 @@
+"""The algebra of `trophic derive`. `command` is the way in."""
