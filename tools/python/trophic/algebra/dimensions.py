@@ -50,9 +50,9 @@ class Dimensions:
         if formula.is_Add:
             # Logarithms need a pure number only between them, as in log(K) - log(x).
             split = {term: term.as_coeff_Mul() for term in parts}
-            logarithms = {t: pair for t, pair in split.items() if isinstance(pair[1], sp.log)}
-            self.relations.append(sp.Add(*(k * self._of(f.args[0]) for k, f in logarithms.values())))
-            return self._shared([sp.S.One if term in logarithms else term for term in parts])
+            logs = {term: pair for term, pair in split.items() if isinstance(pair[1], sp.log)}
+            self.relations.append(sp.Add(*(k * self._of(f.args[0]) for k, f in logs.values())))
+            return self._shared([sp.S.One if term in logs else term for term in parts])
         if formula.is_Pow:
             self.relations.append(self._of(formula.exp))
             varies = formula.exp.has(self._model.time, *self._model.variables)

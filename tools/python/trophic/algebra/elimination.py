@@ -4,7 +4,7 @@ Each factor, and each leading coefficient that might vanish, opens a branch of i
 ends in a triangular system, which is solved from its last step back to its first.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 
 from .factoring import UNLIMITED, Undefined, coefficients, factored, generators, size, tidy
@@ -38,7 +38,6 @@ class Solution:
     requires: tuple[Inequality, ...]  # for it to exist
     is_periodic: bool  # whether there are others, whole turns away
     values: dict[Expr, Expr] = field(default_factory=dict)
-    brief: dict[Expr, Expr] = field(default_factory=dict)  # the same, in terms of each other
     implicit: tuple[Step, ...] = ()  # in the order in which they can be solved
 
 
@@ -100,7 +99,11 @@ def _branches(system: System) -> list[System] | None:
                 _exchange(system, equation, factor, nonzero=tuple(factors[:k]))
                 for k, factor in enumerate(factors)
             ]
-    for method in (_invert_alone, _eliminate_linear, _invert, _set_aside_polynomial, _lower_degree):
+    methods: list[Callable[[System], list[System] | None]] = [
+        _invert_alone, _eliminate_linear, _invert, _balance_powers, _set_aside_polynomial,
+        _lower_degree,
+    ]
+    for method in methods:
         if (branches := method(system)) is not None:
             return branches
     return [_set_aside_rest(system)]
@@ -167,7 +170,7 @@ def _inverses(function: Expr, c: Expr, unknown: Expr) -> tuple[Expr, list[Expr],
         if not function.exp.has(unknown):
             return u, [c ** (1 / function.exp)], c
         return None if u.has(unknown) else (function.exp, [sp.log(c) / sp.log(u)], c)
-    rules = {
+    rules: dict[Expr, Callable[[], tuple[list[Expr], Expr]]] = {
         sp.exp: lambda: ([sp.log(c)], c),
         sp.log: lambda: ([sp.exp(c)], sp.S.One),
         sp.sin: lambda: ([sp.asin(c), sp.pi - sp.asin(c)], 1 - c**2),
@@ -217,6 +220,27 @@ def _invert(system: System, alone: bool = False) -> list[System] | None:
     return None
 
 
+def _balance_powers(system: System) -> list[System] | None:
+    """Solves a u^m + b u^n = 0, where m or n is no whole number."""
+    for equation in system.equations:
+        unknown, *others = equation.free_symbols & set(system.unknowns)
+        if others or coefficients(equation, unknown):
+            continue
+        weights: dict[Expr, Expr] = {}
+        for term in sp.Add.make_args(equation):
+            parts = [part.as_base_exp() for part in sp.Mul.make_args(term)]
+            exponent = sp.Add(*(k for base, k in parts if base == unknown))
+            weight = sp.Mul(*(base**k for base, k in parts if base != unknown))
+            weights[exponent] = weights.get(exponent, 0) + weight
+        if len(weights) == 2 and not sp.Tuple(*weights, *weights.values()).has(unknown):
+            (m, a), (n, b) = weights.items()
+            ratio = tidy(-b / a)
+            usual = replace(system, requires=system.requires + (Inequality(ratio),))
+            root = _exchange(usual, equation, unknown - ratio ** (1 / (m - n)))
+            return [_exchange(system, equation, unknown)] + [root] * (sign(ratio) != -1)
+    return None
+
+
 def _set_aside_polynomial(system: System) -> list[System] | None:
     """An unknown that is in one equation only can wait until the others are known."""
     for equation, unknown, terms in sorted(_polynomials(system), key=lambda each: len(each[2])):
@@ -259,9 +283,7 @@ def _substitute_back(steps: tuple[Step, ...], known: Solution) -> Iterator[Solut
     terms = coefficients(step.equations[0], unknown) if len(step.equations) == 1 else None
     is_on_root = any(step.equations[0].has(*other.unknowns) for other in known.implicit)
     if terms and len(terms) == 2:
-        brief = tidy(-terms[1] / terms[0])
-        values = [tidy(brief.xreplace(known.values))]
-        known = replace(known, brief=known.brief | {unknown: brief})
+        values = [tidy(tidy(-terms[1] / terms[0]).xreplace(known.values))]
     elif terms and len(terms) == 3 and not is_on_root:
         values, real = _quadratic_roots(*(tidy(c.xreplace(known.values)) for c in terms))
         known = replace(known, requires=(real,) + known.requires)
@@ -291,4 +313,5 @@ def _quadratic_roots(a: Expr, b: Expr, c: Expr) -> tuple[list[Expr], Inequality]
     reach = -reach if sign(reach) == -1 else reach
     root = sp.Pow(inside, sp.S.Half)
     roots = dict.fromkeys(tidy(middle + side * reach * root) for side in (1, -1))
-    return list(roots), Inequality(inside, strict=False)
+    is_always_real = sign(b**2 - 4 * a * c) == 1
+    return list(roots), Inequality(sp.S.One if is_always_real else inside, strict=False)

@@ -63,20 +63,24 @@ class Writer:
 
     def describe(self, equilibrium: Equilibrium, number: int) -> Iterator[Finding]:
         model, solution = self._model, equilibrium.solution
-        if not all(map(is_polynomial, solution.implicit)):
+        is_algebraic = all(map(is_polynomial, solution.implicit))
+        if not is_algebraic:
             yield note(
                 "The values at the input's parameters may be incomplete: the roots of an equation "
                 "that is no polynomial are found by a numerical search."
             )
         found = list(witnesses(model, equilibrium))
         real = [w for w in found if w.exists and not w.is_spurious and not w.has_no_rates]
-        if found and not real and any(w.exists or w.is_spurious for w in found):
-            return  # A root that elimination brought in, or one outside the equations' domain.
+        if is_algebraic and found and all(w.is_spurious for w in found):
+            return  # Elimination brought it in.
+        if is_algebraic and not real and any(w.exists and not w.is_spurious for w in found):
+            return  # It lies where the equations have no value.
         if not real and not model.parameters:
             return
-        is_confirmed = all(w.rests for w in real) if real else any(w.rests for w in found)
-        if not is_confirmed:
-            why = "failed the numerical check" if real else "was not real at any values tried"
+        # One that was never real may still be checked in complex numbers.
+        checked = real or [w for w in found if w.is_complex and not w.is_spurious and w.rests]
+        if not checked or not all(w.rests for w in checked):
+            why = "failed the numerical check" if real else "existed at no values tried"
             yield note(f"The equilibria may be incomplete: one that {why} is left out.")
             return
         if solution.is_periodic:
@@ -88,7 +92,10 @@ class Writer:
             )
         member = "implicit_equilibria" if solution.implicit or solution.free else "equilibria"
         record = self._state(equilibrium, real)
-        record["at_input"] = [w.describe() for w in found if w.is_input and w.exists and w.rests]
+        record["at_input"] = [
+            w.describe() for w in found
+            if w.is_input and w.exists and not (w.is_spurious and solution.implicit) and w.rests
+        ]
 
         known = Conjunction()
         positive = [x for x in model.densities if equilibrium.state[x] != 0]
@@ -102,10 +109,10 @@ class Writer:
         record["never_feasible"] = known.is_impossible
         yield Finding(member, record, number)
 
-        general = [w for w in real or found if not w.is_input] or real or found
+        general = [w for w in checked if not w.is_input] or checked
         try:
             linear = stability.linearise(model, equilibrium, general[0].point)
-            record |= self._stability(linear, known, positive, real or [w for w in found if w.rests])
+            record |= self._stability(linear, known, positive, checked)
         except stability.NotSmooth:
             record["remark"] = "The equations have no general formula for their slopes there."
         if record["stability"] is not None:
@@ -149,9 +156,8 @@ class Writer:
             ]
         record["brief_state"] = record["state"] | {
             names[x]: printer(brief)
-            for x, brief in solution.brief.items()
-            if size(solution.values[x]) > max(READABLE, size(brief))
-            and all(agree(w.point(brief), w.point(x)) for w in real)
+            for x, brief in equilibrium.in_other_variables(READABLE).items()
+            if real and all(agree(w.point(brief), w.point(x)) for w in real)
         }
         return record
 
@@ -173,10 +179,14 @@ class Writer:
             return {"remark": "Its characteristic polynomial did not pass the numerical check."}
         provisos = known.add(linear.provisos)
         by_factor = [
-            known.add(stability.conditions(self._model, factor, positive))
+            {
+                k: simple
+                for k, each in stability.conditions(self._model, factor, positive).items()
+                for simple in known.add([each])
+            }
             for factor in linear.factors
         ]
-        conditions = provisos + [each for some in by_factor for each in some]
+        conditions = provisos + [each for some in by_factor for each in some.values()]
         for w in judges:
             is_clear = w.is_feasible and w.stability != "borderline"
             if is_clear and not w.bears_out(conditions, w.stability == "stable"):
@@ -198,7 +208,7 @@ class Writer:
         self,
         linear: stability.Linearisation,
         provisos: list[Inequality],
-        by_factor: list[list[Inequality]],
+        by_factor: list[dict[int, Inequality]],
         judges: list[Witness],
     ) -> dict[str, Any]:
         """The same for a reader: long coefficients get names, and are given in the variables."""
@@ -206,7 +216,7 @@ class Writer:
         factors, definitions, conditions = [], {}, list(provisos)
         for factor, own in zip(linear.factors, by_factor):
             terms = factor.full
-            is_long = any(size(each.formula) > READABLE for each in own)
+            is_long = any(size(each.formula) > READABLE // 2 for each in own.values())
             if is_long or sum(map(size, terms)) > READABLE:
                 terms = [sp.S.One] + [next(unused) for _ in terms[1:]]
                 for name, full, brief in list(zip(terms, factor.full, factor.brief))[1:]:
@@ -217,11 +227,12 @@ class Writer:
             factors.append(printer.polynomial(terms, self._eigenvalue))
             if is_long:
                 margins = stability.margins(self._model, terms)
-                own = [Inequality(sp.expand(each) if size(each) < 25 else each) for each in margins]
-            conditions += own
+                plain = [sp.expand(each) if size(each) < 25 else each for each in margins]
+                own = {k: Inequality(plain[k]) for k in own}
+            conditions += own.values()
         return {
             "factors": factors,
             "coefficients": definitions,
             "conditions": self._written(conditions),
-            "is_borderline": any(each.formula == 0 for some in by_factor for each in some),
+            "is_borderline": any(Inequality(sp.S.Zero) in own.values() for own in by_factor),
         }

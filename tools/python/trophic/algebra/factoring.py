@@ -54,8 +54,22 @@ def tidy(formula: Expr) -> Expr:
         return formula
 
 
-@cache
 def factored(formula: Expr, limit: int = MODEST) -> Product:
+    product = _attempt(formula, limit)
+    if product is None:
+        raise TooLarge
+    return product
+
+
+@cache
+def _attempt(formula: Expr, limit: int) -> Product | None:
+    try:
+        return _factored(formula, limit)
+    except TooLarge:
+        return None
+
+
+def _factored(formula: Expr, limit: int) -> Product:
     if formula.is_Rational:
         return Product(formula, {})
     if formula in (sp.nan, sp.zoo, sp.oo, -sp.oo):
@@ -73,8 +87,10 @@ def factored(formula: Expr, limit: int = MODEST) -> Product:
         return factored(simpler, limit)
     if formula.is_Pow:
         base, exponent = formula.args
-        if base.is_Pow and not base.exp.is_Integer:
-            return factored(base.base ** tidy(base.exp * exponent), limit)
+        for root in sp.Mul.make_args(base):
+            if root.is_Pow and not root.exp.is_Integer and (base / root).is_positive:
+                outer = root.base ** tidy(root.exp * exponent) * (base / root) ** exponent
+                return factored(outer, limit)
         whole = exponent.as_coeff_Add()[0] // 1
         if whole != 0:
             parts = base**whole, base ** (exponent - whole)
@@ -124,7 +140,7 @@ def _sum(terms: list[Product], limit: int) -> Product:
         whole += part
     if not whole:
         return Product(sp.S.Zero, {})
-    if len(whole) > limit // 4:
+    if len(whole) > limit // 20:
         raise TooLarge
     if ring.has_whole_root(whole):
         rest = factored(ring.formula(whole), limit)
@@ -199,7 +215,7 @@ class _Ring:
 def _irreducible_factors(polynomial: Polynomial) -> list[Polynomial]:
     """With repeats; each has whole coefficients with no common divisor, the first positive."""
     ring = polynomial.ring
-    lowest = tuple(map(min, zip(*polynomial)))
+    lowest = tuple(int(min(powers)) for powers in zip(*polynomial))
     factors = [g for g, k in zip(ring.gens, lowest) for _ in range(k)]
     rest = polynomial.quo_term((lowest, ring.domain.one))
     if rest.is_ground:

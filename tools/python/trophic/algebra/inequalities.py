@@ -4,10 +4,12 @@ from collections.abc import Collection, Iterable
 from dataclasses import dataclass
 
 from .arithmetic import is_real
-from .factoring import Product, TooLarge, Undefined, factored, size, tidy
+from .factoring import Product, TooLarge, Undefined, coefficients, factored, size, tidy
 from .point import Point
 from .printing import Printer, is_negative
 from .symbolic import Expr, sp
+
+SHORT = 50  # the size of formula up to which signs are worth reasoning about
 
 
 @dataclass(frozen=True)
@@ -69,17 +71,31 @@ def _sign_by_root(formula: Expr, positive: Collection[Expr]) -> int | None:
 
 
 def _without_functions(product: Product) -> Expr:
-    """A formula of the same sign, with u - 1 for log(u) and u for exp(u) - 1."""
+    """A formula of the same sign, with u - 1 for log(u) or u^p - 1, and u for exp(u) - 1."""
 
     def plain(base: Expr) -> Expr:
         if isinstance(base, sp.log):
             return base.args[0] - 1
         for side in (1, -1):
-            if isinstance(side * base + 1, sp.exp):
-                return side * (side * base + 1).exp
+            power = side * base + 1
+            if isinstance(power, sp.exp):
+                return side * power.exp
+            if power.is_Pow and not power.exp.is_Integer and sign(power.exp) == 1:
+                return side * (power.base - 1)
         return base
 
     return sp.Mul(product.number, *(plain(base) ** k for base, k in product.powers.items()))
+
+
+def _rewritings(positive: Expr) -> list[dict[Expr, Expr]]:
+    """From a - b > 0, that a is b and a positive surplus: which may show the sign of other sums."""
+    surplus = sp.Symbol("surplus", positive=True)
+    found = []
+    for symbol in sorted(positive.free_symbols, key=str):
+        terms = coefficients(positive, symbol)
+        if terms and len(terms) == 2 and sign(terms[0]) == 1:
+            found.append({symbol: (surplus - terms[1]) / terms[0]})
+    return found
 
 
 class Conjunction:
@@ -87,11 +103,25 @@ class Conjunction:
 
     def __init__(self) -> None:
         self._known: list[tuple[int, frozenset[Expr]]] = []
+        self._positive: list[Expr] = []
+        self._rewritings: list[dict[Expr, Expr]] = []
         self.is_impossible = False
 
     def add(self, inequalities: Iterable[Inequality]) -> list[Inequality]:
         """Returns them simplified, without those that always hold."""
         return [simple for each in inequalities if (simple := self._add(each)) is not None]
+
+    def _sign(self, formula: Expr) -> int | None:
+        if (found := sign(formula, self._positive)) is None and size(formula) < SHORT:
+            for rewriting in self._rewritings:
+                if formula.has(*rewriting):
+                    try:
+                        rewritten = factored(formula.xreplace(rewriting)).formula()
+                    except (TooLarge, Undefined):
+                        continue
+                    if found := sign(rewritten, self._positive):
+                        break
+        return found
 
     def _add(self, inequality: Inequality) -> Inequality | None:
         if inequality.formula == 0:
@@ -103,10 +133,9 @@ class Conjunction:
             return inequality
         if product.number == 0:
             return self._add(Inequality(sp.S.Zero, inequality.strict))
-        signs = {base: sign(base) for base, k in product.powers.items() if k % 2}
+        signs = {base: self._sign(base) for base, k in product.powers.items() if k % 2}
         own = (-1 if product.number < 0 else 1) * (1 - 2 * (list(signs.values()).count(-1) % 2))
         unknown = frozenset(base for base, known in signs.items() if known is None)
-        plain = own * sp.Mul(*unknown)
         for known, factors in self._known * 2:
             if sum(map(size, unknown ^ factors)) < sum(map(size, unknown)):
                 own, unknown = own * known, unknown ^ factors
@@ -114,8 +143,12 @@ class Conjunction:
             if own == 1:
                 return None
             self.is_impossible = True
-            return Inequality(plain if plain != -1 else tidy(inequality.formula), inequality.strict)
+            return Inequality(tidy(inequality.formula), inequality.strict)
         self._known.append((own, unknown))
         simple = own * sp.Mul(*unknown)
+        if simple.is_Symbol:
+            self._positive.append(simple)
+        elif len(unknown) == 1 and size(simple) < SHORT:
+            self._rewritings += _rewritings(simple)
         is_shorter = size(simple) <= 2 * size(inequality.formula)
         return Inequality(simple, inequality.strict) if is_shorter else inequality

@@ -70,9 +70,8 @@ def _antiderivative(model: Model, formula: Expr, x: Expr) -> Expr | None:
         weight, rest = term.as_independent(x, as_Add=False)
         whole += weight * sp.integrate(sp.powsimp(rest), x, conds="none")
     for part in sp.preorder_traversal(whole):
-        is_plain = part.is_Symbol or part.is_Rational or part.is_Add or part.is_Mul or part.is_Pow
-        if not (is_plain or part in (sp.pi, sp.E) or isinstance(part, Operation)
-                or part.func in NAMES):
+        is_plain = isinstance(part, (sp.Symbol, sp.Rational, sp.Add, sp.Mul, sp.Pow, Operation))
+        if not (is_plain or part in (sp.pi, sp.E) or part.func in NAMES):
             return None
     return sp.Add(*map(tidy, _terms(whole, [x]))).xreplace({
         part: sp.log(Magnitude(part.args[0]))
@@ -97,7 +96,7 @@ def _is_conserved(model: Model, formula: Expr) -> bool:
             checks.append(agree(after(formula), point(formula)))
         else:
             terms = [a * b for a, b in zip(_gradient(model, formula, point), values)]
-            checks.append(agree(total(terms), 0, mp.norm(terms)))
+            checks.append(agree(total(terms), 0, mp.norm(terms) + 1e-40))
     return bool(checks) and all(checks)
 
 
@@ -126,13 +125,14 @@ def _candidates(model: Model) -> Iterator[Expr | Finding]:
             first, second = (_antiderivative(model, side, x) for side, x in zip(sides, pair))
             if first is None or second is None:
                 names = " and ".join(model.names[x] for x in pair)
-                yield note(f"The variables {names} separate, but no closed form of theirs is found.")
+                yield note(f"The variables {names} separate, but no closed form was found.")
             else:
                 yield first - second
 
 
 def find(model: Model, printer: Printer) -> Iterator[Finding]:
     independent = _Independent(model)
+    as_given = model.typical.moved(model.input.values)
     for k, formula in enumerate(_candidates(model)):
         if isinstance(formula, Finding):
             yield formula
@@ -141,6 +141,6 @@ def find(model: Model, printer: Printer) -> Iterator[Finding]:
         elif independent.admits(formula):
             yield Finding("first_integrals", printer(formula), k)
             yield Finding("first_integral", printer(formula))
-            if not is_real(model.input.moved({x: model.typical(x) for x in model.variables})(formula)):
+            if not is_real(as_given(formula)):
                 yield note("A first integral has no value at the input's own parameters.")
     yield Finding("integrals_searched", True)

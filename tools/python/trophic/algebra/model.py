@@ -111,15 +111,16 @@ class Model:
         return state, [point(p) for p in self.all_parameters], point.values.get(self.time, 0)
 
     def samples(self, count: int) -> Iterator[Point]:
-        """The input's own values, then random ones ever further from them; the same in each run."""
+        """The input's own values, then random ones ever further off; the same in each run."""
         chance = random.Random(0)
         starts = [mp.mpf(entry["initial"]) for entry in self.request["variables"]]
         yield self.input.moved(dict(zip(self.variables, starts)) | {self.time: mp.zero})
         for k in range(1, count):
-            spread = min(0.25 * k, 2.5)
+            spread = min(0.25 * k, 2)
             values = {self.time: mp.mpf(chance.randrange(20) if self.is_map else chance.random())}
             for symbol, typical in [*self.input.values.items(), *zip(self.variables, starts)]:
-                values[symbol] = (typical or mp.one) * math.exp(chance.gauss(0, spread))
+                middle = typical if typical and (k < 5 or k % 2) else mp.sign(typical) or mp.one
+                values[symbol] = middle * math.exp(chance.gauss(0, spread))
                 if symbol in self.input.values and not symbol.is_positive:
                     values[symbol] *= chance.choice((1, -1))
             yield Point(values)
@@ -142,9 +143,23 @@ class Model:
         """Populations, and other variables that never fall below zero while the rest do not."""
         entries = zip(self.variables, self.request["variables"])
         kept = [x for x, entry in entries if entry["initial"] >= 0 and not entry["angle"]]
+        if self.is_map:
+            kept = [x for x in kept if x in self.populations or x not in self._stepping_below_zero]
         while fallen := [x for x in kept if x not in self.populations and self._can_fall(x, kept)]:
             kept = [x for x in kept if x not in fallen]
         return kept
+
+    @cached_property
+    def _stepping_below_zero(self) -> set[Expr]:
+        """The variables that a map soon makes negative, from the input's start."""
+        point, found = next(self.samples(1)), set()
+        for _ in range(50):
+            state = dict(zip(self.variables, self.equations_at(point)))
+            if not all(map(is_real, state.values())):
+                break
+            found |= {x for x, value in state.items() if value.real < 0}
+            point = point.moved(state)
+        return found
 
     def _can_fall(self, variable: Expr, nonnegative: list[Expr]) -> bool:
         chance = random.Random(0)

@@ -43,8 +43,9 @@ class Printer:
         return f"{self(left)} {self.sign(sign)} {self(right)}"
 
     def polynomial(self, coefficients: Sequence[Expr], symbol: Expr) -> str:
-        """From the highest power down."""
-        *leading, constant = coefficients
+        """From the highest power down, and negated if it would start with a minus."""
+        side = -1 if all(map(is_negative, sp.Add.make_args(coefficients[0]))) else 1
+        *leading, constant = (side * c for c in coefficients)
         text = ""
         for k, c in enumerate(leading):
             if c != 0:
@@ -53,7 +54,7 @@ class Printer:
                 term = self(power) if weight == 1 else self.times([weight, power])
                 text += f" - {term}" if is_taken else f" + {term}"
         text += self._signed(self._ordered(constant)) if constant != 0 else ""
-        return text.removeprefix(" + ").lstrip()
+        return text.removeprefix(" + ")
 
     def _piece(self, formula: Expr) -> Piece:
         if formula not in self._pieces:
@@ -85,15 +86,24 @@ class Printer:
         if formula.is_Pow:
             return self.power(self._within(formula.base, Binding.ATOM), formula.exp), Binding.POWER
         name = NAMES[formula.func]
-        if name in SIGNS:
-            comparison = self.relation(formula.args[0], SIGNS[name], formula.args[1])
+        if comparison := self._comparison(formula):
             return self.truth(comparison), Binding.ATOM
         arguments = [self(argument) for argument in formula.args]
+        if name == "select":
+            arguments[0] = self._comparison(formula.args[0]) or arguments[0]
         return self.call("if" if name == "select" else name, arguments), Binding.ATOM
 
+    def _comparison(self, formula: Expr) -> str | None:
+        sign = SIGNS.get(NAMES.get(formula.func, ""))
+        return self.relation(formula.args[0], sign, formula.args[1]) if sign else None
+
     def _ordered(self, formula: Expr) -> list[Expr]:
-        terms = sp.Add.make_args(formula)
-        return sorted(terms, key=lambda term: (is_negative(term), size(term), self(term)))
+        def place(term: Expr) -> tuple[bool, bool, int, str]:
+            bare = term.as_coeff_Mul()[1]
+            text = bare.name if bare.is_Symbol else self(term)
+            return is_negative(term), self(term).startswith("-"), size(term), text
+
+        return sorted(sp.Add.make_args(formula), key=place)
 
     def _signed(self, terms: Sequence[Expr]) -> str:
         return "".join(f" - {self(-t)}" if is_negative(t) else f" + {self(t)}" for t in terms)

@@ -160,7 +160,7 @@ def _conditions(page: Page, record: Record) -> None:
     stable = "stable across the family" if record.get("free") else "stable"
     subject = "If feasible, it" if record["feasibility"] else "It"
     if brief["is_borderline"]:
-        page.prose("Its eigenvalues never show it to be stable: at best they are borderline.", 1)
+        page.prose("Its eigenvalues never show it to be stable.", 1)
     elif record["never_stable"]:
         page.prose(f"{subject} is never {stable}.", 1)
     elif not brief["conditions"]:
@@ -173,8 +173,8 @@ def _conditions(page: Page, record: Record) -> None:
 
 def _values(page: Page, record: Record) -> None:
     where = "At the input's parameters" + (" and start" if record.get("free") else "")
-    if not record["at_input"]:
-        page.prose(f"{where} it has no real value.", 1)
+    if not record["at_input"] and not record.get("free"):
+        page.prose(f"{where} {'none was found' if record.get('roots') else 'this gives none'}.", 1)
     for values in record["at_input"]:
         state = ", ".join(f"{name} = {value:.6g}" for name, value in values["state"].items())
         verdict = values["stability"] or "feasible" if values["feasible"] else "not feasible"

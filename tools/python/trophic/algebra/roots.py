@@ -36,7 +36,7 @@ def roots(steps: Sequence[Step], point: Point, thorough: bool) -> list[Point]:
             distinct.append(root)
     return [
         each
-        for root in sorted(distinct, key=lambda root: root[0].real)
+        for root in sorted(distinct, key=lambda root: float(root[0].real))
         for each in roots(steps[1:], point.moved(dict(zip(step.unknowns, root))), thorough)
     ]
 

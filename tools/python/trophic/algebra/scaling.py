@@ -93,15 +93,16 @@ class ScaledModel:
     def is_faithful(self) -> bool:
         model = self.model
         first, *others = model.samples(8)
-        if not all(map(_fits, [*self.scaled(first).values.values(), *map(first, self.units.values())])):
+        numbers = [*self.scaled(first).values.values(), *map(first, self.units.values())]
+        if not all(map(_fits, numbers)):
             return False
         checks = []
         for sample in (first, *others):
             # A parameter that became -1 must stay negative.
             signs = {p: -abs(sample(p)) for p in self.removed if not p.is_positive}
             point = sample.moved(signs)
-            there = self.scaled(point)
-            for x, equation, rate in zip(model.variables, self.equations, model.equations_at(point)):
+            there, rates = self.scaled(point), model.equations_at(point)
+            for x, equation, rate in zip(model.variables, self.equations, rates):
                 if is_real(rate):
                     unit = point(self.units[x] / self.units[model.time])
                     checks.append(agree(there(equation) * unit, rate))

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache, reduce
+from functools import cache
 
 from . import criteria
 from .arithmetic import mp
@@ -34,7 +34,10 @@ class Linearisation:
     provisos: list[Inequality]  # under which a power has the slope zero at zero
 
     def polynomial(self) -> list[Expr]:
-        return list(map(tidy, reduce(criteria.multiply, (each.full for each in self.factors))))
+        whole = [sp.S.One]
+        for factor in self.factors:
+            whole = criteria.multiply(whole, factor.full)
+        return list(map(tidy, whole))
 
 
 def margins(model: Model, polynomial: Sequence[Expr]) -> list[Expr]:
@@ -42,13 +45,13 @@ def margins(model: Model, polynomial: Sequence[Expr]) -> list[Expr]:
     return criteria.jury(polynomial) if model.is_map else criteria.routh_hurwitz(polynomial)
 
 
-def conditions(model: Model, factor: Factor, positive: Sequence[Expr]) -> list[Inequality]:
-    """Without those that hold whenever these variables are positive."""
+def conditions(model: Model, factor: Factor, positive: Sequence[Expr]) -> dict[int, Inequality]:
+    """By their places in `margins`, without those that hold when these variables are positive."""
     pairs = zip(margins(model, factor.full), margins(model, factor.brief))
-    return [
-        Inequality(full) for full, brief in pairs
-        if not factor.is_neutral and (tidy(full) == 0 or sign(tidy(brief), positive) != 1)
-    ]
+    return {
+        k: Inequality(full) for k, (full, brief) in enumerate(pairs)
+        if not factor.is_neutral and (sign(tidy(brief), positive) != 1 or tidy(full) == 0)
+    }
 
 
 def linearise(model: Model, equilibrium: Equilibrium, point: Point) -> Linearisation:

@@ -6,6 +6,7 @@ from itertools import combinations
 
 from .arithmetic import mp
 from .elimination import Solution, System, solve
+from .factoring import size, tidy
 from .inequalities import Inequality
 from .model import Model
 from .regimes import Regime, regimes
@@ -17,6 +18,22 @@ class Equilibrium:
     state: dict[Expr, Expr]  # a variable that is free, or a root with no closed form, is itself
     solution: Solution
     equations: tuple[Expr, ...]  # the model's, in the smooth form that they have there
+    balances: tuple[Expr, ...]  # what was solved for zero
+
+    def in_other_variables(self, longer_than: int) -> dict[Expr, Expr]:
+        """Shorter formulas for the longest values, in terms of variables that keep their own."""
+        brief: dict[Expr, Expr] = {}
+        for x, value in sorted(self.state.items(), key=lambda pair: -size(pair[1])):
+            if size(value) <= longer_than or any(other.has(x) for other in brief.values()):
+                continue
+            options = [value]
+            for balance in self.balances:
+                slope = balance.diff(x)
+                if slope != 0 and not slope.has(x) and not balance.has(*brief):
+                    options.append(tidy(-balance.xreplace({x: sp.S.Zero}) / slope))
+            if (shortest := min(options, key=size)) != value:
+                brief[x] = shortest
+        return brief
 
 
 def per_head(equation: Expr, x: Expr) -> Expr:
@@ -67,4 +84,4 @@ def equilibria_without(model: Model, absent: tuple[Expr, ...]) -> Iterator[Equil
         for solution in solve(system):
             if not any(inequality.is_impossible() for inequality in solution.requires):
                 state = {x: (zeros | solution.values).get(x, x) for x in model.variables}
-                yield Equilibrium(state, solution, regime.equations)
+                yield Equilibrium(state, solution, regime.equations, system.equations)

@@ -25,6 +25,10 @@ class Witness:
     def state(self) -> list[Number]:
         return [self.point(x) for x in self.model.variables]
 
+    @property
+    def is_complex(self) -> bool:
+        return not all(map(is_real, self.state))
+
     @cached_property
     def is_spurious(self) -> bool:
         """Whether it breaks what elimination took for granted."""
@@ -33,7 +37,7 @@ class Witness:
     @cached_property
     def exists(self) -> bool:
         requires = self.equilibrium.solution.requires
-        return all(map(is_real, self.state)) and all(each.holds(self.point) for each in requires)
+        return not self.is_complex and all(each.holds(self.point) for each in requires)
 
     @cached_property
     def jacobian(self) -> list[list[Number]]:
@@ -80,7 +84,7 @@ class Witness:
         if self.eigenvalues is None:
             return None
         is_map = self.model.is_map
-        across = sorted(self.eigenvalues, key=lambda z: abs(z - is_map))
+        across = sorted(self.eigenvalues, key=lambda z: float(abs(z - is_map)))
         growth = [abs(z) - 1 if is_map else z.real for z in across]
         largest = max(growth[len(self.equilibrium.solution.free):], default=0)
         if abs(largest) < 1e-18 * self._norm + 1e-28:
