@@ -70,13 +70,11 @@ target_link_libraries(trophic_core
 add_executable(trophic src/main.cpp)
 target_link_libraries(trophic PRIVATE trophic_core)
 
-# The program looks for its pictures' package and its inputs in share/trophic, beside or above it.
-file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/trophic")
-foreach(folder tools/trophic_plot inputs)
-  get_filename_component(name ${folder} NAME)
-  file(CREATE_LINK "${PROJECT_SOURCE_DIR}/${folder}" "${PROJECT_BINARY_DIR}/share/trophic/${name}"
-       SYMBOLIC)
-endforeach()
+# The program looks for its inputs and its Python package beside it; see src/cli/installation.cpp.
+file(MAKE_DIRECTORY "${PROJECT_BINARY_DIR}/share/trophic" "${PROJECT_BINARY_DIR}/python")
+file(CREATE_LINK "${PROJECT_SOURCE_DIR}/inputs" "${PROJECT_BINARY_DIR}/share/trophic/inputs" SYMBOLIC)
+file(CREATE_LINK "${PROJECT_SOURCE_DIR}/tools/python/trophic" "${PROJECT_BINARY_DIR}/python/trophic"
+     SYMBOLIC)
 # trophic-job runs the program that lies beside it.
 configure_file(jobs/trophic-job trophic-job COPYONLY)
 include(tools/install.cmake)

@@ -39,7 +39,7 @@ _trophic() {
         _trophic_files "$word" '.*'
     else
         case $verb in
-        run | check) _trophic_files "$word" 'ini|ode' ;;
+        run | check | derive) _trophic_files "$word" 'ini|ode' ;;
         new) choices=$("$program" new | cut -d ' ' -f 1) ;;
         help) choices=$(_trophic_commands "$program" && _trophic_reference "$program") ;;
         *) _trophic_files "$word" h5 ;;

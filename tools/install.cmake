@@ -5,7 +5,8 @@
 set_target_properties(trophic PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
 install(TARGETS trophic DESTINATION bin)
 install(PROGRAMS jobs/trophic-job DESTINATION bin)
-install(DIRECTORY tools/trophic_plot inputs jobs DESTINATION share/trophic
+install(DIRECTORY inputs jobs DESTINATION share/trophic)
+install(DIRECTORY tools/python/trophic DESTINATION lib/python3/dist-packages
         PATTERN __pycache__ EXCLUDE)
 install(FILES docs/trophic.1 DESTINATION share/man/man1)
 install(FILES tools/completion.bash DESTINATION share/bash-completion/completions RENAME trophic)
@@ -26,5 +27,6 @@ set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 set(CPACK_DEBIAN_PACKAGE_DEPENDS
     "openmpi-bin, python3, python3-h5py, python3-matplotlib, python3-numpy")
+set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "python3-sympy, python3-xarray")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "bash-completion, paraview")
 include(CPack)

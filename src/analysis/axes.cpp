@@ -12,11 +12,38 @@ bool sets_initial_value(const input::Axis& axis) {
 } // namespace
 
 Axes::Axes(const input::Grid& grid, store::RootNames& root) : grid_(grid) {
+    if (grid.design)
+        scales.push_back(store::counting_scale(root.claim("sample"), grid.size()));
     for (const input::Axis& axis : grid.axes) {
-        scales.push_back(store::scale(root.claim(axis.name), axis.values));
-        scales.back().attributes["long_name"] =
+        store::Dataset& column =
+            columns_.emplace_back(store::scale(root.claim(axis.name), axis.values));
+        column.attributes["long_name"] =
             sets_initial_value(axis) ? "initial " + axis.name : axis.name;
+        if (grid.design)
+            column.dimensions = {scales[0].name};
+        else
+            scales.push_back(column);
     }
+}
+
+std::vector<store::Dataset> Axes::datasets() const {
+    std::vector<store::Dataset> all = scales;
+    if (grid_.design)
+        all.insert(all.end(), columns_.begin(), columns_.end());
+    return all;
+}
+
+void Axes::export_names(Csv& csv) const {
+    if (grid_.design)
+        csv << scales[0].name;
+    for (const store::Dataset& column : columns_)
+        csv << column.name;
+}
+
+void Axes::export_point(std::uint64_t point, Csv& csv) const {
+    if (grid_.design)
+        csv << static_cast<double>(point);
+    csv << grid_.coordinates(point);
 }
 
 store::Dataset Axes::field(std::string name, store::Type type, std::string long_name,
@@ -36,16 +63,22 @@ store::Dataset Axes::field(std::string name, store::Type type, std::string long_
 
 Json Axes::summary() const {
     Json list = Json::array();
-    const std::size_t first = scales.size() - grid_.axes.size();
     for (std::size_t j = 0; j < grid_.axes.size(); ++j) {
         const input::Axis& axis = grid_.axes[j];
         list.push_back({{"name", axis.name},
-                        {"dataset", scales[first + j].name},
+                        {"dataset", columns_[j].name},
                         {"size", axis.values.size()},
                         {"logarithmic", axis.logarithmic},
                         {"initial", sets_initial_value(axis)}});
     }
-    return list;
+    if (!grid_.design)
+        return list;
+    return Json::array({{{"name", "sample"},
+                         {"dataset", scales[0].name},
+                         {"size", grid_.size()},
+                         {"logarithmic", false},
+                         {"initial", false},
+                         {"columns", list}}});
 }
 
 } // namespace trophic::analysis

@@ -12,7 +12,8 @@
 namespace trophic::analysis {
 
 Json summarise_classification(const attractor::Classification& classification,
-                              std::span<const std::string> variables) {
+                              std::span<const std::string> variables,
+                              std::span<const std::string> outputs) {
     Json summary{
         {"regime", attractor::regime_names.at(static_cast<std::size_t>(classification.regime))},
         {"stability",
@@ -37,6 +38,10 @@ Json summarise_classification(const attractor::Classification& classification,
         summary["mean"][variables[i]] = classification.mean[i];
         summary["survives"][variables[i]] = static_cast<bool>(classification.survives[i]);
     }
+    for (std::size_t k = 0; k < classification.output_mean.size(); ++k)
+        summary["outputs"][outputs[k]] = {{"minimum", classification.output_range[k].low},
+                                          {"maximum", classification.output_range[k].high},
+                                          {"mean", classification.output_mean[k]}};
     for (std::size_t i = 0; i < classification.extinction_time.size(); ++i)
         summary["extinction_time"][variables[i]] = classification.extinction_time[i];
     return summary;
@@ -115,6 +120,11 @@ std::string describe_regime(const Json& classification) {
 }
 
 std::string describe_measures(const Json& classification) {
+    const auto describe_range = [](const std::string& name, double low, double high, double mean) {
+        return low == high ? fmt::format("    {} = {:.6g}", name, low)
+                           : fmt::format("    {} from {:.6g} to {:.6g}, mean {:.6g}", name, low,
+                                         high, mean);
+    };
     std::vector<std::string> exponents;
     for (std::size_t j = 0; j < classification.at("lyapunov").size(); ++j) {
         const double exponent = real_of(classification.at("lyapunov")[j]);
@@ -134,15 +144,18 @@ std::string describe_measures(const Json& classification) {
                             classification.at("survives").at(name) ? "recovering" : "dying out");
             continue;
         }
-        text += low == high ? fmt::format("    {} = {:.6g}", name, low)
-                            : fmt::format("    {} from {:.6g} to {:.6g}, mean {:.6g}", name, low,
-                                          high, real_of(classification.at("mean").at(name)));
+        text += describe_range(name, low, high, real_of(classification.at("mean").at(name)));
         if (classification.contains("extinction_time"))
             if (const double when = real_of(classification["extinction_time"].at(name));
                 !std::isnan(when))
                 text += fmt::format(", extinct at t = {:.8g}", when);
         text += classification.at("survives").at(name) || low == high ? "\n" : ", dying out\n";
     }
+    const Json outputs = classification.value("outputs", Json::object());
+    for (const auto& [name, output] : outputs.items())
+        text += describe_range(name, real_of(output.at("minimum")), real_of(output.at("maximum")),
+                               real_of(output.at("mean"))) +
+                '\n';
     return text;
 }
 

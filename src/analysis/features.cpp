@@ -21,12 +21,9 @@ void refuse_lattice_fields(const input::Input& input) {
 }
 
 void refuse_grid(const input::Input& input) {
-    const std::string& name = input["run.analysis"].word;
     for (const input::Axis& axis : input.grid().axes)
-        throw InputError(axis.source, name == "trajectory"
-                                          ? "a trajectory is one orbit and takes no [grid]; a "
-                                            "sweep has one for each point"
-                                          : fmt::format("analysis = {} takes no [grid]", name));
+        throw InputError(axis.source,
+                         fmt::format("analysis = {} takes no [grid]", input["run.analysis"].word));
 }
 
 void refuse_forcing(const input::Input& input) {
@@ -47,6 +44,12 @@ void refuse_forcing(const input::Input& input) {
 }
 
 constexpr std::string_view orbit_analyses = "trajectory, sweep, basins, persistence and fit";
+
+void refuse_design(const input::Input& input) {
+    if (input.grid().design)
+        refuse_by_name(input, input["design.table"].source, "a [design]",
+                       "trajectory, sweep, basins, equilibria, persistence and lattice");
+}
 
 void refuse_series(const input::Input& input) {
     for (const model::Series& series : input.model().series)
@@ -91,6 +94,7 @@ void refuse_discrete_time(const input::Input& input) {
 void refuse_other_features(const input::Input& input, std::span<const Feature> accepted) {
     for (const auto& [feature, refuse] :
          {std::pair{Feature::lattice_fields, &refuse_lattice_fields},
+          {Feature::design, &refuse_design},
           {Feature::grid, &refuse_grid},
           {Feature::series, &refuse_series},
           {Feature::timed_events, &refuse_timed_events},

@@ -102,6 +102,13 @@ std::optional<model::Expr> period_with_equations(const orbit::Dynamics& dynamics
 
 } // namespace
 
+bool repeats_with_forcing(model::Expr formula, const orbit::Dynamics& dynamics,
+                          std::span<const double> parameters) {
+    const orbit::Dynamics::Point start = dynamics.point(parameters);
+    return !first_not_repeating(std::array{formula}, dynamics.time().discrete(), start.state,
+                                parameters, start.forcing_period);
+}
+
 orbit::Dynamics with_true_period(const input::Input& input, std::span<const model::Symbol> free,
                                  std::span<const solve::Vector> points, orbit::Stepping stepping) {
     orbit::Dynamics dynamics(model::System(input.model(), free), stepping);

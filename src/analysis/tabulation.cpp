@@ -3,23 +3,25 @@
 namespace trophic::analysis {
 
 Tabulation::Tabulation(const input::Grid& grid, store::RootNames root, const Fields& make_fields)
-    : axes(grid, root), fields(make_fields(axes, root)), table(grid.shape(), fields), grid_(grid) {}
+    : axes(grid, root), fields(make_fields(axes, root)), table(grid.shape(), fields) {}
 
 std::vector<store::Dataset> Tabulation::datasets() const {
-    std::vector<store::Dataset> all = axes.scales;
+    std::vector<store::Dataset> all = axes.datasets();
     std::ranges::copy(table.datasets(), std::back_inserter(all));
     return all;
 }
 
 void Tabulation::export_csv(const store::Reader& file, Csv& csv) const {
     using State = store::RecordTable::State;
-    for (const std::vector<store::Dataset>* columns : {&axes.scales, &fields})
-        for (const store::Dataset& column : *columns)
-            csv << column.name;
+    axes.export_names(csv);
+    for (const store::Dataset& field : fields)
+        csv << field.name;
     csv.end_row();
     table.scan(file, [&](std::uint64_t point, State state, std::span<const double> record) {
-        if (state == State::done)
-            (csv << grid_.coordinates(point) << record).end_row();
+        if (state != State::done)
+            return;
+        axes.export_point(point, csv);
+        (csv << record).end_row();
     });
 }
 

@@ -54,9 +54,10 @@ private:
 };
 
 void Classifier::collect_statistics() {
-    for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
+    for (std::size_t i = 0; i < handle_->slots.watched; ++i) {
         const orbit::RunningStatistics statistics = handle_->take_statistics(i);
-        detector_.add(i, statistics);
+        if (i < dynamics_.dimension())
+            detector_.add(i, statistics);
         if (observation_)
             observation_->add(i, statistics);
     }
@@ -170,6 +171,17 @@ orbit::Task<Classification> Classifier::run() {
                                             forcing_period_);
 }
 
+/// An equilibrium is found without being stepped on, so its outputs are still to be worked out.
+void add_outputs_at_rest(const orbit::Orbit& orbit, const ClassifyOptions& options,
+                         Classification& rest) {
+    for (const double value : orbit.outputs_at(rest.state, rest.time)) {
+        rest.output_range.push_back({value, value});
+        rest.output_mean.push_back(value);
+    }
+    if (options.observed >= orbit.slots.n)
+        rest.peaks.assign(options.peaks, rest.output_mean[options.observed - orbit.slots.n]);
+}
+
 orbit::Task<Classification> classify(orbit::OrbitHandle& handle, const ClassifyOptions& options,
                                      orbit::Dynamics::Point start) {
     handle->start(start, options.transient + options.duration);
@@ -179,6 +191,9 @@ orbit::Task<Classification> classify(orbit::OrbitHandle& handle, const ClassifyO
     Classification found = co_await classifier.run();
     if (found.regime == Regime::divergent || found.cause == Cause::growing)
         found.growth_rate = classifier.growth_rate();
+    if (found.regime == Regime::fixed_point &&
+        found.output_mean.size() < handle->slots.counts.outputs)
+        add_outputs_at_rest(*handle, options, found);
     for (std::size_t i = 0; i < start.state.size() && handle->slots.counts.mortal; ++i)
         found.extinction_time.push_back(handle->extinction_time(i));
     for (const model::VariableSet& group : handle->dynamics().system().groups)

@@ -124,8 +124,7 @@ orbit::Task<Family> test_family(orbit::OrbitHandle& handle, const ClassifyOption
                                 const OrbitStatistics& statistics) {
     const orbit::Mode mode{.watch = true,
                            .tangents = Observation::tangents_for(handle->dynamics(), options)};
-    for (std::size_t i = 0; i < handle->slots.n; ++i)
-        handle->watch_extrema(i, -HUGE_VAL, HUGE_VAL);
+    handle->ignore_extrema();
     handle->clear_section();
     const double allowed =
         statistics.greatest_growth() + std::log((1 + further_durations) * torus_swing);

@@ -186,7 +186,8 @@ Classification classify_equilibrium(const ClassifyOptions& options, const solve:
         classification.survives.push_back(x != 0);
     }
     classification.mean = classification.state = state;
-    classification.peaks.assign(options.peaks, state[options.observed]);
+    if (options.observed < state.size())
+        classification.peaks.assign(options.peaks, state[options.observed]);
     classification.time = time;
     return classification;
 }

@@ -26,7 +26,8 @@ Observation::Observation(orbit::Orbit& orbit, const ClassifyOptions& options, co
       keep_(std::max<std::size_t>(options.peaks, least_kept)),
       end_(orbit.time() + options.duration), first_step_(orbit.steps()),
       peak_detector_(options, noise_of(orbit.dynamics()),
-                     orbit.has_any(orbit.dynamics().system().species_of(options.observed))
+                     options.observed >= orbit.slots.n ||
+                             orbit.has_any(orbit.dynamics().system().species_of(options.observed))
                          ? 0
                          : scales.at_least(options.observed, 0),
                      keep_),
@@ -39,7 +40,7 @@ Observation::Observation(orbit::Orbit& orbit, const ClassifyOptions& options, co
             first_log_shares_(i, j) =
                 (j < tangents_ ? orbit.log_tangent(i, j) : 0) - orbit.log_size(i);
     if (flow_)
-        peak_detector_.add(orbit.value(options.observed));
+        peak_detector_.add(orbit.watched_value(options.observed));
 }
 
 std::optional<std::size_t> Observation::followed() const {
@@ -66,13 +67,13 @@ void Observation::note(orbit::Orbit& orbit, const orbit::Interrupt& interrupt) {
         if (const std::optional<double> extremum = open_.statistics.note_extrema(orbit, followed()))
             peak_detector_.add(*extremum);
     } else if (!flow_ && end_ - orbit.time() < static_cast<double>(keep_)) {
-        iterates_.push_back(orbit.value(options_.observed));
+        iterates_.push_back(orbit.watched_value(options_.observed));
         if (end_ - orbit.time() < least_kept)
             peak_detector_.add(iterates_.back());
     }
     if (interrupt.switched && followed()) {
-        peak_detector_.add(orbit.value_at_step_end(options_.observed));
-        peak_detector_.add(orbit.value(options_.observed));
+        peak_detector_.add(orbit.watched_at_step_end(options_.observed));
+        peak_detector_.add(orbit.watched_value(options_.observed));
     }
     stroboscope_.note(orbit);
 }
@@ -93,15 +94,15 @@ void Observation::close_block(orbit::Orbit& orbit) {
     for (std::size_t i = 0; i < orbit.slots.n; ++i)
         open_.log_size.push_back(orbit.log_size(i));
     if (flow_)
-        peak_detector_.add(orbit.value(options_.observed));
+        peak_detector_.add(orbit.watched_value(options_.observed));
     steps_ = orbit.steps() - first_step_;
     blocks_.push_back(std::exchange(open_, open_block(orbit)));
     // Each block's exact range serves to tell a torus from a slow drift. Chaos needs only the
     // whole.
     if (plainly_chaotic()) {
-        open_.statistics.known_before.resize(orbit.slots.n);
+        open_.statistics.known_before.resize(orbit.slots.watched);
         for (const Block& block : blocks_)
-            for (std::size_t i = 0; i < orbit.slots.n; ++i)
+            for (std::size_t i = 0; i < orbit.slots.watched; ++i)
                 open_.statistics.known_before[i].include(block.statistics.range[i]);
         open_.statistics.watch(orbit, followed());
     }

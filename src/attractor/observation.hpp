@@ -1,9 +1,9 @@
 #pragma once
 
-#include "peak_detector.hpp"
 #include "recurrence.hpp"
 #include "segment_statistics.hpp"
 #include "stroboscope.hpp"
+#include "trophic/attractor/peak_detector.hpp"
 namespace trophic::attractor {
 
 /// One of the equal parts of an observation.

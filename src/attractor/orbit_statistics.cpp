@@ -37,11 +37,18 @@ OrbitStatistics::OrbitStatistics(const orbit::Orbit& orbit, const Observation& o
       peaks_(observation.peaks()) {
     estimate_exponents(orbit, observation);
     const bool has_vector = Observation::tangents_for(dynamics_, options).value_or(0) > 0;
-    for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
+    const auto mean_of = [&](std::size_t i) {
         double integral = 0;
         for (const Block& block : blocks_)
             integral += block.statistics.integral[i];
-        classification_.mean.push_back(integral / options.duration);
+        return integral / options.duration;
+    };
+    for (std::size_t i = orbit.slots.n; i < orbit.slots.watched; ++i) {
+        classification_.output_mean.push_back(mean_of(i));
+        classification_.output_range.push_back(ranges(i, 1)[0]);
+    }
+    for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
+        classification_.mean.push_back(mean_of(i));
         classification_.range.push_back(ranges(i, 1)[0]);
         classification_.survives.push_back(!fades(i));
         if (has_vector && !dynamics_.system().species_of(i).empty()) {

@@ -1,4 +1,4 @@
-#include "peak_detector.hpp"
+#include "trophic/attractor/peak_detector.hpp"
 
 namespace trophic::attractor {
 

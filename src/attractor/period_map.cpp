@@ -12,10 +12,10 @@ PeriodMap begin_period(orbit::Orbit& orbit, const ShootingContext& context, solv
     orbit.move_to(start);
     double& tolerance = orbit[orbit.slots.tolerance];
     tolerance = std::max(tolerance / 10, 1e-14);
-    PeriodMap period_map{
-        std::move(start),    time, {}, {}, SegmentStatistics(orbit), {}, {}, {}, {},
-        TriangularProduct(n)};
-    period_map.extrema.push_back(orbit.value(context.options.observed));
+    PeriodMap period_map{std::move(start),         time, {}, {}, {},
+                         SegmentStatistics(orbit), {},   {}, {}, {},
+                         TriangularProduct(n)};
+    period_map.extrema.push_back(orbit.watched_value(context.options.observed));
     period_map.tangent_basis = orbit::generic_basis(
         n, n, is_autonomous_flow(orbit.dynamics()) ? orbit.rate() : solve::Vector());
     orbit.set_tangent_basis(period_map.tangent_basis);
@@ -47,8 +47,11 @@ void end_period(orbit::Orbit& orbit, const ShootingContext& context, PeriodMap& 
     const std::size_t n = period_map.start.size();
     period_map.end = orbit.state();
     period_map.end_rate = orbit.rate();
-    for (std::size_t i = 0; i < n; ++i) {
+    for (std::size_t i = n; i < orbit.slots.watched; ++i)
+        period_map.end_outputs.push_back(orbit.watched_value(i));
+    for (std::size_t i = 0; i < orbit.slots.watched; ++i)
         period_map.statistics.add(i, orbit.take_statistics(i));
+    for (std::size_t i = 0; i < n; ++i) {
         const double lift =
             context.snapshot[orbit.slots.scale_exponent + i] - orbit.scale_exponent(i);
         const double factor = std::exp2(std::clamp(lift, -300.0, 300.0));
@@ -88,8 +91,7 @@ orbit::Task<std::optional<PeriodMap>> evaluate_period_map(orbit::OrbitHandle& ha
     const bool flow = handle->dynamics().is_flow();
     const orbit::Mode mode{.watch = true, .tangents = n, .triangle = true};
     PeriodMap period_map = begin_period(*handle, context, std::move(start), time);
-    for (std::size_t i = 0; i < n; ++i)
-        handle->watch_extrema(i, -HUGE_VAL, HUGE_VAL);
+    handle->ignore_extrema();
     if (detailed)
         period_map.statistics.watch(*handle, observed);
     const double end = handle->time() + time;
@@ -114,12 +116,12 @@ orbit::Task<std::optional<PeriodMap>> evaluate_period_map(orbit::OrbitHandle& ha
                     period_map.statistics.note_extrema(*handle, observed))
                 period_map.extrema.push_back(*extremum);
         } else if (!flow && handle->time() < end) {
-            period_map.extrema.push_back(handle->value(observed));
+            period_map.extrema.push_back(handle->watched_value(observed));
         }
         if (interrupt.switched)
             period_map.extrema.insert(
                 period_map.extrema.end(),
-                {handle->value_at_step_end(observed), handle->value(observed)});
+                {handle->watched_at_step_end(observed), handle->watched_value(observed)});
         stroboscope.note(*handle);
         period_map.amplification =
             std::max(period_map.amplification, taken * handle->largest_r_entry(across, n));

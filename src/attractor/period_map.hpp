@@ -26,6 +26,7 @@ struct PeriodMap {
     double time;
     solve::Vector end;      ///< scaled as `start` is
     solve::Vector end_rate; ///< of a flow
+    solve::Vector end_outputs;
     SegmentStatistics statistics;
     solve::Vector extrema; ///< of the observed variable, after its start; or all its iterates
     /// The first return that would make this a shorter cycle run through several times.

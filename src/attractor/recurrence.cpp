@@ -1,6 +1,6 @@
 #include "recurrence.hpp"
 
-#include "peak_detector.hpp"
+#include "trophic/attractor/peak_detector.hpp"
 
 #include <utility>
 

@@ -3,9 +3,9 @@
 namespace trophic::attractor {
 
 SegmentStatistics::SegmentStatistics(orbit::Orbit& orbit)
-    : range(orbit.slots.n), integral(orbit.slots.n) {
+    : range(orbit.slots.watched), integral(orbit.slots.watched) {
     for (std::size_t i = 0; i < range.size(); ++i)
-        range[i].include(orbit.value(i));
+        range[i].include(orbit.watched_value(i));
 }
 
 std::optional<double> SegmentStatistics::note_extrema(orbit::Orbit& orbit,

@@ -5,7 +5,8 @@
 
 namespace trophic::attractor {
 
-/// What the variables did over a segment of an orbit, with a flow's extremes found between steps.
+/// What the variables and then the outputs did over a segment of an orbit, with a flow's extremes
+/// found between steps.
 struct SegmentStatistics {
     /// Begins here. The orbit's running statistics must be clear, and its kernel must watch.
     explicit SegmentStatistics(orbit::Orbit& orbit);

@@ -1,7 +1,7 @@
 #include "shooting.hpp"
 
 #include "nearby_equilibrium.hpp"
-#include "peak_detector.hpp"
+#include "trophic/attractor/peak_detector.hpp"
 
 #include <utility>
 
@@ -96,6 +96,7 @@ private:
     [[nodiscard]] bool is_in_basin(const PeriodMap& last, const Multiplier& first) const;
     [[nodiscard]] bool follow_correction(const PeriodMap& period_map, solve::Vector& start,
                                          double& time);
+    void read_peaks(const PeriodMap& period_map, double level, Classification& cycle) const;
     [[nodiscard]] Classification classify_cycle(const PeriodMap& period_map, double time) const;
 
     const orbit::Dynamics& dynamics_;
@@ -227,11 +228,37 @@ bool NewtonShooting::follow_correction(const PeriodMap& period_map, solve::Vecto
            std::abs(correction_.time) < largest_period_change * time;
 }
 
+/// `level` stands in for the peaks if there are none.
+void NewtonShooting::read_peaks(const PeriodMap& period_map, double level,
+                                Classification& cycle) const {
+    const ClassifyOptions& options = context_.options;
+    const bool is_output = options.observed >= n_;
+    const bool relative = is_output || !dynamics_.system().species_of(options.observed).empty();
+    PeakDetector peak_detector(options, noise_,
+                               relative ? 0 : scales_.at_least(options.observed, 0),
+                               period_map.extrema.size());
+    const bool seen = is_output || cycle.survives[options.observed];
+    if (seen)
+        peak_detector.add_cycle(period_map.extrema);
+    const solve::Vector peaks = dynamics_.is_flow() ? solve::Vector(peak_detector.peaks().begin(),
+                                                                    peak_detector.peaks().end())
+                                                    : period_map.extrema;
+    const solve::Vector& kept = options.strobe ? period_map.strobed : peaks;
+    cycle.peaks.resize(options.peaks);
+    for (std::size_t k = 0; k < options.peaks; ++k)
+        cycle.peaks[k] = seen && !kept.empty() ? kept[k % kept.size()] : level;
+    if (cycle.regime == Regime::fixed_point)
+        return;
+    cycle.period = peaks.size();
+    cycle.swing = peak_detector.swing();
+}
+
 Classification NewtonShooting::classify_cycle(const PeriodMap& period_map, double time) const {
     const ClassifyOptions& options = context_.options;
     Classification classification{.regime = Regime::periodic,
                                   .cycle_time = period_map.time + slip_};
-    classification.range = period_map.statistics.range;
+    const auto first_output = period_map.statistics.range.begin() + static_cast<std::ptrdiff_t>(n_);
+    classification.range.assign(period_map.statistics.range.begin(), first_output);
     classification.state = period_map.start;
     classification.time = time;
     bool moves = false;
@@ -248,32 +275,22 @@ Classification NewtonShooting::classify_cycle(const PeriodMap& period_map, doubl
         moves = moves || range.width() > noise_ * range.magnitude();
     }
 
-    if (moves) {
-        const bool population = !dynamics_.system().species_of(options.observed).empty();
-        PeakDetector peak_detector(options, noise_,
-                                   population ? 0 : scales_.at_least(options.observed, 0),
-                                   period_map.extrema.size());
-        const bool seen = classification.survives[options.observed];
-        if (seen)
-            peak_detector.add_cycle(period_map.extrema);
-        const solve::Vector peaks =
-            dynamics_.is_flow()
-                ? solve::Vector(peak_detector.peaks().begin(), peak_detector.peaks().end())
-                : period_map.extrema;
-        const solve::Vector& kept = options.strobe ? period_map.strobed : peaks;
-        for (std::size_t k = 0; k < options.peaks; ++k)
-            classification.peaks.push_back(seen && !kept.empty()
-                                               ? kept[k % kept.size()]
-                                               : classification.mean[options.observed]);
-        classification.period = peaks.size();
-        if (context_.forcing_period > 0)
-            classification.forcing_cycles =
-                static_cast<std::size_t>(std::round(period_map.time / context_.forcing_period));
-        classification.swing = peak_detector.swing();
-        classification.dimension = autonomous_ ? 1 : 0;
-    } else {
+    if (!moves)
         classification = classify_equilibrium(options, classification.state, time);
-    }
+    // A forced output may move even where the state does not.
+    classification.output_range.assign(first_output, period_map.statistics.range.end());
+    for (std::size_t k = 0; k < period_map.end_outputs.size(); ++k)
+        classification.output_mean.push_back(
+            (period_map.statistics.integral[n_ + k] + slip_ * period_map.end_outputs[k]) /
+            (period_map.time + slip_));
+    if (options.observed >= n_)
+        read_peaks(period_map, classification.output_mean[options.observed - n_], classification);
+    else if (moves)
+        read_peaks(period_map, classification.mean[options.observed], classification);
+    if (moves && context_.forcing_period > 0)
+        classification.forcing_cycles =
+            static_cast<std::size_t>(std::round(period_map.time / context_.forcing_period));
+    classification.dimension = moves && autonomous_ ? 1 : 0;
 
     classification.stability = stability_of(period_map);
     classification.exponents.assign(autonomous_ ? 1 : 0, 0);

@@ -20,7 +20,7 @@ public:
     void note(const orbit::Orbit& orbit) {
         if (orbit.time() < next() - rounding * period_)
             return;
-        values.push_back(orbit.value(variable_));
+        values.push_back(orbit.watched_value(variable_));
         ++count_;
     }
 

@@ -1,6 +1,7 @@
 #include "cycle_description.hpp"
 
 #include "stroboscopic_map.hpp"
+#include "trophic/solve/line_search.hpp"
 
 #include <algorithm>
 #include <numbers>
@@ -61,6 +62,52 @@ void wrap_cycle(const ContinuationBounds& bounds, const Vector& gain, Solution& 
     }
 }
 
+/// The range of each output over a cycle that is known at every phase, or only by its `outline`.
+Box output_extent(const ContinuationBounds& bounds, const CycleCoordinates& coordinates,
+                  const CycleView& cycle, const std::vector<Vector>& outline,
+                  const Vector& parameters) {
+    constexpr std::size_t samples_in_interval = 8;
+    Box extent(bounds.field.system().outputs.size());
+    if (extent.empty())
+        return extent;
+    model::Evaluator evaluator(bounds.field.system().outputs);
+    const bool outlined = !outline[0].empty();
+    const bool continuous = bounds.cycles_are_loops() && !outlined;
+    const std::size_t count =
+        outlined ? outline[0].size() : cycle.intervals() * (continuous ? samples_in_interval : 1);
+    // A place counts samples, and may lie between them if the cycle is continuous.
+    const auto outputs_at = [&](double place) {
+        Vector y;
+        if (continuous) {
+            const double along =
+                std::fmod(place + static_cast<double>(count), count) / samples_in_interval;
+            const auto j = static_cast<std::size_t>(along);
+            const double phase = std::lerp(cycle.phase_at_start(j), cycle.phase_at_start(j + 1),
+                                           along - std::floor(along));
+            coordinates.add_gain(y = cycle.at(phase), phase);
+        }
+        for (std::size_t a = 0; a < coordinates.size() && !continuous; ++a) {
+            const auto j = static_cast<std::size_t>(place);
+            y.push_back(outlined ? outline[a][j] : cycle.start(j)[a]);
+        }
+        return evaluator({.variables = coordinates.state(y), .parameters = parameters});
+    };
+    for (std::size_t k = 0; k < extent.size(); ++k) {
+        Vector values;
+        for (std::size_t j = 0; j < count; ++j)
+            values.push_back(outputs_at(static_cast<double>(j))[k]);
+        const auto [lowest, highest] = std::ranges::minmax_element(values);
+        for (const auto& [sample, sense] : {std::pair{lowest, -1.0}, {highest, 1.0}}) {
+            const auto place = static_cast<double>(sample - values.begin());
+            const auto height = [&, sign = sense](double at) { return sign * outputs_at(at)[k]; };
+            extent[k].include(*sample);
+            if (continuous)
+                extent[k].include(outputs_at(solve::peak_of(height, place - 1, place + 1))[k]);
+        }
+    }
+    return extent;
+}
+
 } // namespace
 
 Vector unwound(const CycleCoordinates& coordinates, const CycleView& cycle) {
@@ -111,6 +158,8 @@ Solution describe_cycle(const ContinuationBounds& bounds, const CycleCoordinates
         solution.extent[coordinates.face().present[a]] = {std::ranges::min(extrema(-1)),
                                                           std::ranges::max(peaks)};
     }
+    solution.output_extent =
+        output_extent(bounds, coordinates, cycle, outline, solution.parameters);
     clear_absent_groups(bounds, solution);
     wrap_cycle(bounds, coordinates.state(gain), solution);
     return solution;

@@ -4,7 +4,7 @@ namespace trophic::bifurcation {
 namespace {
 
 /// Raised whenever the numbers of a path change their meaning, which drops older journals.
-constexpr double journal_format = 1;
+constexpr double journal_format = 2;
 
 /// Writes values to the end of a list of numbers, or reads them from a position in it, by one
 /// description of each type.
@@ -51,7 +51,7 @@ private:
     void code(Spectrum& s) { (*this)(s.values, s.multipliers, s.uncertainty); }
     void code(Solution& s) {
         (*this)(s.parameters, s.state, s.extent, s.peaks, s.period, s.forcing_cycles, s.spectrum,
-                s.trivial_multiplier, s.stable);
+                s.trivial_multiplier, s.stable, s.output_extent);
     }
     void code(CurvePoint::Limit& limit) { (*this)(limit.margin, limit.reason); }
     void code(CurvePoint& p) {

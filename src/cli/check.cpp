@@ -65,8 +65,12 @@ void print_model(const input::Input& input) {
         fmt::print("{}", definitions.empty() ? "" : title);
         for (std::size_t i = 0; i < definitions.size(); ++i) {
             const input::Entry* axis = input.document().find("grid", definitions[i].name);
+            const bool designed =
+                std::ranges::count(input.grid().axes, definitions[i].name, &input::Axis::name) > 0;
             fmt::print("  {} = {}\n", definitions[i].name,
-                       axis ? axis->value.text : with_value(definitions[i], resolved[i]));
+                       axis       ? axis->value.text
+                       : designed ? "a column of " + input["design.table"].source.text
+                                  : with_value(definitions[i], resolved[i]));
         }
     };
     list("parameters\n", model.parameters, model.resolve(model.parameters, free));

@@ -105,7 +105,7 @@ void print_shipped(const fs::path& folder) {
         std::string words;
         std::ranges::unique_copy(purpose.substr(0, purpose.find(".  ")), std::back_inserter(words),
                                  [](char a, char b) { return a == ' ' && b == ' '; });
-        fmt::print("{:<40}{}\n", name, words.substr(0, words.find_last_not_of(". ") + 1));
+        fmt::print("{:<39} {}\n", name, words.substr(0, words.find_last_not_of(". ") + 1));
     }
 }
 

@@ -1,54 +1,82 @@
-#include "installation.hpp"
+#include "python.hpp"
 #include "study.hpp"
-#include "trophic/analysis/runs.hpp"
 #include "verbs.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
-#include <spawn.h>
-#include <sys/wait.h>
-#include <unistd.h>
 
 namespace trophic::cli {
 namespace {
 
-/// What the Python package returns when a module that it needs is missing.
-constexpr int modules_missing = 3;
+using analysis::Json;
 
-/// The first python3 on the PATH often does not see the modules of the system's packages.
-std::vector<std::string> interpreters() {
-    if (const char* chosen = std::getenv("TROPHIC_PYTHON"))
-        return {chosen};
-    return {"/usr/bin/python3", "python3"};
+/// The stored input, with the flags as entries of `[plot]`. Their text is taken as it is.
+input::Document with_picture_flags(const store::Reader& file, const input::CommandLine& line) {
+    input::Document document = stored_input(file);
+    for (const auto& [key, value] : line.picture) {
+        const std::string flag = fmt::format("--{} {}", key, value);
+        const model::Source whole{flag, "command line", 0, std::make_shared<std::string>(flag)};
+        document.set({"plot", key, whole.slice(2, key.size()), whole.slice(key.size() + 3), true});
+    }
+    return document;
 }
 
-/// Runs a program, with no shell, on `request` as its standard input. Nothing if it cannot start.
-std::optional<int> run_program(std::vector<std::string> words, const std::string& request) {
-    const std::unique_ptr<std::FILE, int (*)(std::FILE*)> feed(std::tmpfile(), std::fclose);
-    if (!feed || std::fputs(request.c_str(), feed.get()) < 0 ||
-        std::fseek(feed.get(), 0, SEEK_SET) != 0)
-        throw std::system_error(errno, std::generic_category(), "cannot write a temporary file");
-    std::vector<char*> arguments;
-    arguments.reserve(words.size() + 1);
-    for (std::string& word : words)
-        arguments.push_back(word.data());
-    arguments.push_back(nullptr);
-
-    posix_spawn_file_actions_t actions;
-    posix_spawn_file_actions_init(&actions);
-    posix_spawn_file_actions_adddup2(&actions, fileno(feed.get()), STDIN_FILENO);
-    pid_t child = 0;
-    const int fault =
-        posix_spawnp(&child, arguments[0], &actions, nullptr, arguments.data(), environ);
-    posix_spawn_file_actions_destroy(&actions);
-    int status = 0;
-    if (fault != 0 || waitpid(child, &status, 0) < 0)
-        return {};
-    return WIFEXITED(status) ? WEXITSTATUS(status) : failed;
+Json options_of(const input::PlotOptions& options) {
+    const auto or_null = [](const auto& value) { return value ? Json(*value) : Json(); };
+    return {{"panels", options.panels},
+            {"variables", options.variables},
+            {"axes", options.axes},
+            {"log", options.log},
+            {"xlim", options.xlim},
+            {"ylim", options.ylim},
+            {"xlabel", or_null(options.xlabel)},
+            {"ylabel", or_null(options.ylabel)},
+            {"title", or_null(options.title)},
+            {"snapshots", options.snapshots},
+            {"view", options.view},
+            {"size", options.size},
+            {"dpi", or_null(options.dpi)}};
 }
 
-analysis::Json drawing_request(const Study& study, const store::Reader& file) {
-    return {{"summary", study.summarise(file)}, {"notes", study.analysis().annotate(file)}};
+/// The parameters that are one number for the whole run. `varied` are those that the analysis
+/// itself changes.
+Json fixed_parameters(const input::Input& input, const std::vector<std::string>& varied) {
+    const model::Model& model = input.model();
+    std::vector<model::Symbol> free = input.grid().symbols();
+    for (std::size_t k = 0; k < model.parameters.size(); ++k)
+        if (std::ranges::count(varied, model.parameters[k].name) > 0)
+            free.push_back({model::Role::parameter, k});
+    const std::vector<model::Expr> values = model.resolve(model.parameters, free);
+    Json fixed = Json::object();
+    for (std::size_t k = 0; k < values.size(); ++k)
+        if (values[k].constant() &&
+            std::ranges::count(free, model::Symbol{model::Role::parameter, k}) == 0)
+            fixed[model.parameters[k].name] = *values[k].constant();
+    return fixed;
+}
+
+Json fixed_initial_values(const model::Model& model, const model::System& system) {
+    Json fixed = Json::object();
+    for (std::size_t i = 0; i < model.dimension(); ++i)
+        if (const std::optional<double> value = system.initial[i].constant())
+            fixed[model.equations[i].name] = *value;
+    return fixed;
+}
+
+Json drawing_request(const Study& study, const store::Reader& file) {
+    const model::Model& model = study.input().model();
+    const model::System system(model, study.input().grid().symbols());
+    Json outputs = Json::array();
+    for (const model::Definition& output : model.outputs)
+        outputs.push_back(output.name);
+    return {{"summary", study.summarise(file)},
+            {"notes", study.analysis().annotate(file)},
+            {"variables", model.variable_names()},
+            {"outputs", outputs},
+            {"has_species", !system.species().empty()},
+            {"initial", fixed_initial_values(model, system)},
+            {"parameters", fixed_parameters(study.input(), study.analysis().varied_parameters())},
+            {"options", options_of(study.plot_options())}};
 }
 
 /// Whether two inputs have the same equations, when the first one's axes are left free in both.
@@ -64,41 +92,41 @@ bool same_equations(const input::Input& gridded, const input::Input& other) {
     return equations(gridded.model()) == equations(other.model());
 }
 
+Json overlay_request(const Study& study, const std::filesystem::path& path) {
+    const store::Reader curves(path);
+    const Study continuation(curves);
+    if (continuation.name() != "continuation")
+        throw model::InputError(
+            fmt::format("--overlay takes a continuation, and '{}' holds analysis = {}",
+                        path.string(), continuation.name()));
+    if (!same_equations(study.input(), continuation.input()))
+        fmt::print(stderr, "trophic: the two results differ in their equations or in a "
+                           "parameter, so the curves need not fit\n");
+    return drawing_request(continuation, curves);
+}
+
 } // namespace
 
 int plot(const input::CommandLine& line) {
     const store::Reader file(line.subject);
     const auto picture =
         output_path(line, std::filesystem::path(line.subject).replace_extension(".png"));
-    const Study study(file);
-    analysis::Json request = drawing_request(study, file);
-    std::vector<std::string> arguments{installed("trophic_plot") / "__main__.py", line.subject,
-                                       picture};
+    const Study study(with_picture_flags(file, line), &file);
+    study.require_datasets(file);
+    Json request = drawing_request(study, file);
+    std::vector<std::string> paths{line.subject, picture};
     if (line.overlay) {
-        const store::Reader curves(*line.overlay);
-        const Study continuation(curves);
-        if (continuation.name() != "continuation")
-            throw model::InputError(fmt::format("--overlay takes a continuation, and '{}' holds "
-                                                "analysis = {}",
-                                                line.overlay->string(), continuation.name()));
-        if (!same_equations(study.input(), continuation.input()))
-            fmt::print(stderr, "trophic: the two results differ in their equations or in a "
-                               "parameter, so the curves need not fit\n");
-        request["overlay"] = drawing_request(continuation, curves);
-        arguments.push_back(*line.overlay);
+        request["overlay"] = overlay_request(study, *line.overlay);
+        paths.push_back(*line.overlay);
     }
-    for (const std::string& python : interpreters()) {
-        std::vector<std::string> words{python, "-B"};
-        words.insert(words.end(), arguments.begin(), arguments.end());
-        const std::optional<int> status = run_program(words, request.dump());
-        if (status == complete)
-            fmt::print("{}\n", picture.string());
-        if (status && status != modules_missing)
-            return *status;
+    if (line.json) {
+        fmt::print("{}\n", request.dump(-1, ' ', false, Json::error_handler_t::replace));
+        return complete;
     }
-    throw std::runtime_error(
-        "pictures need Python 3 with h5py and Matplotlib: install python3-h5py "
-        "and python3-matplotlib, or set TROPHIC_PYTHON to a Python that has them");
+    return run_python("plot", request,
+                      "pictures need Python 3 with h5py and Matplotlib: install python3-h5py and "
+                      "python3-matplotlib",
+                      paths);
 }
 
 } // namespace trophic::cli

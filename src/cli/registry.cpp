@@ -10,6 +10,7 @@
 #include "trophic/analysis/slow_fast/slow_fast.hpp"
 #include "trophic/analysis/sweep/sweep.hpp"
 #include "trophic/analysis/trajectory/trajectory.hpp"
+#include "trophic/input/plot_options.hpp"
 
 namespace trophic::cli {
 
@@ -32,6 +33,7 @@ std::span<const input::Key> all_keys() {
         std::vector<input::Key> list = input::common_keys(names);
         for (const analysis::Registration& analysis : analyses())
             list.insert(list.end(), analysis.keys.begin(), analysis.keys.end());
+        std::ranges::copy(input::plot_keys(), std::back_inserter(list));
         return list;
     }();
     return keys;

@@ -53,7 +53,7 @@ public:
 
     int start() {
         world_.together([&] {
-            study_.emplace(input::Document::load(line_.subject, line_.settings));
+            study_.emplace(input::Document::load(line_.subject, line_.settings, line_.alias));
             layout_ = study_->layout();
             path_ = output_path(line_, fs::path(line_.subject).filename().replace_extension(".h5"));
         });

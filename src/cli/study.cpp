@@ -19,6 +19,21 @@ std::string series_path(std::size_t number) {
     return fmt::format("input/series_{}", number);
 }
 
+/// Its numbers are at this path, and its names are a text beside them.
+std::string table_path(std::size_t number) {
+    return fmt::format("input/numbers_{}", number);
+}
+
+input::NumberTable stored_table(const store::Reader& file, const std::string& path) {
+    const analysis::Json names = analysis::Json::parse(file.text(path + "_names"));
+    return {names.at("file"), names.at("columns"), names.at("rows"), file.shape(path).at(1),
+            file.constants(path)};
+}
+
+std::string as_text(const analysis::Json& json) {
+    return json.dump(-1, ' ', false, analysis::Json::error_handler_t::replace);
+}
+
 } // namespace
 
 input::Document stored_input(const store::Reader& file) {
@@ -27,6 +42,9 @@ input::Document stored_input(const store::Reader& file) {
     auto& series = document.stored_series.emplace();
     while (file.has(series_path(series.size())))
         series.push_back(file.constants(series_path(series.size())));
+    while (file.has(table_path(document.stored_tables.size())))
+        document.stored_tables.push_back(
+            stored_table(file, table_path(document.stored_tables.size())));
     return document;
 }
 
@@ -43,11 +61,17 @@ std::vector<store::Dataset> Study::datasets() const {
         all.back().attributes["source"] = series.file.text;
         all.back().attributes["column"] = series.column;
     }
+    number = 0;
+    for (const input::NumberTable& table : input_.names().tables())
+        all.push_back({.name = table_path(number++),
+                       .shape = {table.rows(), table.columns},
+                       .values = table.values});
     return all;
 }
 
 Study::Study(input::Document document, const store::Reader* stored)
-    : input_(std::move(document), all_keys()), version_(store::version_of(stored)) {
+    : input_(std::move(document), all_keys()), plot_options_(input_),
+      version_(store::version_of(stored)) {
     const auto& registration =
         *std::ranges::find(analyses(), name(), &analysis::Registration::name);
     refuse_other_features(input_, registration.accepts);
@@ -61,20 +85,25 @@ Study::Study(input::Document document, const store::Reader* stored)
 }
 
 Study::Study(const store::Reader& file) : Study(stored_input(file), &file) {
-    file.require(analysis_->datasets());
+    require_datasets(file);
 }
 
 store::Layout Study::layout() const {
-    return {{{"analysis", name()},
-             {"program_version", TROPHIC_VERSION},
-             {"processor", codegen::processor_name()}},
-            {{"input/text", input_.resolved_text()},
-             {notes_path, analysis::Json(notes_).dump(-1, ' ', false,
-                                                      analysis::Json::error_handler_t::replace)},
-             {"checkpoint/origin",
-              fmt::format("trophic {} on {}", TROPHIC_VERSION, codegen::processor_name())}},
-            datasets(),
-            version_};
+    const std::string origin =
+        fmt::format("trophic {} on {}", TROPHIC_VERSION, codegen::processor_name());
+    store::Layout layout{{{"analysis", name()},
+                          {"program_version", TROPHIC_VERSION},
+                          {"processor", codegen::processor_name()}},
+                         {{"input/text", input_.resolved_text()},
+                          {notes_path, as_text(notes_)},
+                          {"checkpoint/origin", origin}},
+                         datasets(),
+                         version_};
+    std::size_t number = 0;
+    for (const input::NumberTable& table : input_.names().tables())
+        layout.texts[table_path(number++) + "_names"] = as_text(
+            {{"file", table.file}, {"columns", table.column_names}, {"rows", table.row_names}});
+    return layout;
 }
 
 analysis::Json Study::summarise(const store::Reader& file) const {

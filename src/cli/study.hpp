@@ -1,6 +1,7 @@
 #pragma once
 
 #include "trophic/analysis/analysis.hpp"
+#include "trophic/input/plot_options.hpp"
 
 namespace trophic::cli {
 
@@ -13,6 +14,7 @@ public:
     explicit Study(const store::Reader& file);
 
     [[nodiscard]] const input::Input& input() const { return input_; }
+    [[nodiscard]] const input::PlotOptions& plot_options() const { return plot_options_; }
     [[nodiscard]] const analysis::Analysis& analysis() const { return *analysis_; }
     [[nodiscard]] const std::string& name() const { return input_["run.analysis"].word; }
 
@@ -20,6 +22,8 @@ public:
     [[nodiscard]] const std::vector<std::string>& notes() const { return notes_; }
 
     [[nodiscard]] store::Layout layout() const;
+    /// Refuses a file that lacks any of the study's datasets.
+    void require_datasets(const store::Reader& file) const { file.require(analysis_->datasets()); }
     /// The object that `trophic show --json` prints.
     [[nodiscard]] analysis::Json summarise(const store::Reader& file) const;
     /// Collective. The same, on the master.
@@ -37,6 +41,7 @@ private:
     [[nodiscard]] analysis::Json headed(const analysis::Json& own) const;
 
     input::Input input_;
+    input::PlotOptions plot_options_;
     std::unique_ptr<analysis::Analysis> analysis_;
     int version_;
     std::vector<std::string> notes_;

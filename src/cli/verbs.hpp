@@ -25,6 +25,7 @@ int check(const input::CommandLine& line);
 int show(const input::CommandLine& line);
 int export_table(const input::CommandLine& line);
 int plot(const input::CommandLine& line);
+int derive(const input::CommandLine& line);
 int doctor(const input::CommandLine& line);
 int help(const input::CommandLine& line);
 

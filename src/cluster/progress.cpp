@@ -21,11 +21,18 @@ bool reaches_terminal() {
            (parents.starts_with("/dev/pts/") || parents.starts_with("/dev/tty"));
 }
 
+/// TROPHIC_PROGRESS_EVERY, in seconds, is for a program that shows the lines of a log as they come.
+double interval_asked_for() {
+    const char* given = std::getenv("TROPHIC_PROGRESS_EVERY");
+    return given != nullptr ? std::strtod(given, nullptr) : 0;
+}
+
 } // namespace
 
 Progress::Progress(const World& world, std::string unit, std::uint64_t total, std::uint64_t done)
     : visible_(world.is_master()), on_terminal_(reaches_terminal()), unit_(std::move(unit)),
-      total_(total), done_before_(done), next_report_(on_terminal_ ? 0.5 : 5) {}
+      total_(total), done_before_(done), interval_(on_terminal_ ? 0.2 : interval_asked_for()),
+      next_report_(interval_ > 0 ? 0.5 : 5) {}
 
 Progress::~Progress() {
     if (drawn_)
@@ -36,7 +43,7 @@ void Progress::update(std::uint64_t done) {
     const double elapsed = clock_.seconds();
     if (!visible_ || elapsed < next_report_)
         return;
-    next_report_ = elapsed + (on_terminal_ ? 0.2 : std::clamp(elapsed / 2, 10.0, 600.0));
+    next_report_ = elapsed + (interval_ > 0 ? interval_ : std::clamp(elapsed / 2, 10.0, 600.0));
     const std::uint64_t all = std::min(done_before_ + done, total_);
     const double share = static_cast<double>(all) / static_cast<double>(total_);
     std::string line =

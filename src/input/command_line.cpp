@@ -1,6 +1,8 @@
 #include "trophic/input/command_line.hpp"
 
-#include "trophic/model/source.hpp"
+#include "trophic/input/plot_options.hpp"
+#include "trophic/input/text_file.hpp"
+#include "trophic/model/limits.hpp"
 
 #include <boost/program_options.hpp>
 #include <fmt/format.h>
@@ -23,10 +25,15 @@ po::options_description declare_flags(std::span<const std::string> allowed) {
         ("force", "overwrite the file if it exists")
         ("resume", "continue the file if it exists and was begun from this same input")
         ("wall-time", po::value<std::string>()->value_name("HH:MM:SS"),
-         "checkpoint and stop after this long")
+         "stop after this long: a run at a checkpoint, and derive in each of its parts")
         ("overlay", po::value<std::string>()->value_name("CURVES.h5"),
          "lay a continuation over a sweep, or over stability regions")
+        ("settings", po::value<std::string>()->value_name("FILE"),
+         "read further flags --SECTION.KEY=VALUE from a file, one on each line")
+        ("as", po::value<std::string>()->value_name("PATH"),
+         "take the input to lie at this path, in messages and for the files that it names")
         ("json", "print one JSON object")
+        ("latex", "print LaTeX")
         ("markdown", "print Markdown")
         ("help,h", "print this help");
     // clang-format on
@@ -34,6 +41,10 @@ po::options_description declare_flags(std::span<const std::string> allowed) {
     for (const auto& flag : all.options())
         if (flag->long_name() == "help" || std::ranges::count(allowed, flag->long_name()) > 0)
             chosen.add(flag);
+    if (std::ranges::count(allowed, "pictures") > 0)
+        for (const Key& key : plot_keys())
+            chosen.add_options()(key.name.c_str(), po::value<std::string>()->value_name("VALUE"),
+                                 key.help.c_str());
     return chosen;
 }
 
@@ -78,8 +89,11 @@ std::vector<std::string> collect_settings(const po::parsed_options& parsed,
             continue;
         }
         std::vector<std::string> flags;
-        for (const std::string& name : allowed)
-            flags.push_back(name == "settings" ? "--SECTION.KEY=VALUE" : "--" + name);
+        for (const auto& flag : parsed.description->options())
+            if (flag->long_name() != "subject")
+                flags.push_back("--" + flag->long_name());
+        if (std::ranges::count(allowed, "settings") > 0)
+            flags.emplace_back("--SECTION.KEY=VALUE");
         throw InputError(fmt::format("command line: unknown flag '{}'{}", written,
                                      is_setting ? "; this command takes no settings"
                                                 : model::suggestion(written, flags)));
@@ -118,12 +132,25 @@ CommandLine read_command_line(std::span<const std::string> words,
                                          subjects[1], subjects[0]));
         line.subject = subjects[0];
     }
+    if (values.count("settings") > 0) {
+        std::istringstream lines(
+            read_file(values["settings"].as<std::string>(), model::limits::input_bytes));
+        for (std::string flag; std::getline(lines, flag);)
+            if (!flag.empty())
+                line.settings.push_back(flag);
+    }
+    if (values.count("as") > 0)
+        line.alias = values["as"].as<std::string>();
     if (values.count("output") > 0)
         line.output = values["output"].as<std::string>();
     if (values.count("overlay") > 0)
         line.overlay = values["overlay"].as<std::string>();
     if (values.count("wall-time") > 0)
         line.wall_time = read_wall_time(values["wall-time"].as<std::string>());
+    for (const Key& key : plot_keys())
+        if (values.count(key.name) > 0)
+            line.picture.emplace_back(key.name, values[key.name].as<std::string>());
+    line.latex = values.count("latex") > 0;
     line.force = values.count("force") > 0;
     line.resume = values.count("resume") > 0;
     line.json = values.count("json") > 0;

@@ -97,6 +97,11 @@ std::vector<double> values_over_grid(const Input& input, Expr formula) {
         return {*resolved.constant()};
     model::Evaluator evaluator({&resolved, 1});
     std::vector<double> values;
+    if (grid.design) {
+        for (std::uint64_t point = 0; point < grid.size(); ++point)
+            values.push_back(evaluator({.parameters = grid.coordinates(point)})[0]);
+        return values;
+    }
     for (const std::uint64_t corner : {std::uint64_t{0}, grid.size() - 1}) {
         for (std::size_t j = 0; j < grid.axes.size(); ++j) {
             std::vector<double> coordinates = grid.coordinates(corner);

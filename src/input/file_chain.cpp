@@ -14,7 +14,8 @@ namespace fs = std::filesystem;
 /// Reads the files of a chain, which share the limits of one input.
 class FileChain {
 public:
-    Document read(const fs::path& path) {
+    Document read(const fs::path& path, const std::string& alias = {}) {
+        const std::string name = alias.empty() ? path.string() : alias;
         const std::string bytes = read_file(path, model::limits::input_bytes);
         bytes_ += bytes.size();
         if (bytes_ > model::limits::input_bytes)
@@ -23,8 +24,8 @@ public:
                                                 path.string(), model::limits::input_bytes >> 20U));
         paths_.push_back(path);
         Document document = model::lower_case(path.extension().string()) == ".ode"
-                                ? Document::parse_ode(bytes, path.string())
-                                : Document::parse(bytes, path.string());
+                                ? Document::parse_ode(bytes, name)
+                                : Document::parse(bytes, name);
         lines_ += document.entries().size();
         if (lines_ > 2 * model::limits::entries)
             throw too_many_entries(document.entries().back().key);
@@ -55,9 +56,10 @@ private:
 
 } // namespace
 
-Document Document::load(const fs::path& path, std::span<const std::string> flags) {
+Document Document::load(const fs::path& path, std::span<const std::string> flags,
+                        const std::string& alias) {
     FileChain chain;
-    std::vector<Document> documents{chain.read(path)};
+    std::vector<Document> documents{chain.read(path, alias)};
     for (const std::string& flag : flags)
         documents[0].apply_flag(flag);
     while (const Entry* base = documents.back().find("model", "file"))

@@ -53,16 +53,37 @@ void read_spaced(Input& input, const model::Call& call, double others, Axis& axi
         axis.values.back() = last;
 }
 
-Axis read_axis(Input& input, const Entry& entry, double others) {
-    Axis axis{entry.name, input.names().symbol(entry.name), {}, false, entry.key};
-    if (!axis.symbol && entry.name != "seed") {
+/// An axis without values. `what` is its kind, for a message.
+Axis name_axis(Input& input, const std::string& name, const Source& where, std::string_view what) {
+    Axis axis{name, input.names().symbol(name), {}, false, where};
+    if (!axis.symbol && name != "seed") {
         std::vector<std::string> names;
         for (const auto* group : {&input.model().parameters, &input.model().equations})
             for (const model::Definition& definition : *group)
                 names.push_back(definition.name);
-        throw InputError(entry.key, fmt::format("the axis '{}' is no parameter or variable{}",
-                                                entry.name, model::suggestion(entry.name, names)));
+        throw InputError(where, fmt::format("the {} '{}' is no parameter or variable{}", what, name,
+                                            model::suggestion(name, names)));
     }
+    return axis;
+}
+
+Grid read_design(Input& input, const Source& file) {
+    for (const Entry& entry : input.document().section("grid"))
+        throw InputError(entry.key,
+                         "a [design] stands in for [grid], so an input has only one of them");
+    const NumberTable& table = input.names().design(file);
+    Grid grid{.design = true};
+    for (std::size_t column = 0; column < table.columns; ++column) {
+        Axis& axis =
+            grid.axes.emplace_back(name_axis(input, table.column_names[column], file, "column"));
+        for (std::size_t row = 0; row < table.rows(); ++row)
+            axis.values.push_back(table.at(row, column));
+    }
+    return grid;
+}
+
+Axis read_axis(Input& input, const Entry& entry, double others) {
+    Axis axis = name_axis(input, entry.name, entry.key, "axis");
     const auto call = model::split_call(entry.value);
     const std::string form = call ? model::lower_case(call->name.text) : "";
     axis.logarithmic = form == "logspace";
@@ -86,6 +107,8 @@ Axis read_axis(Input& input, const Entry& entry, double others) {
 } // namespace
 
 std::uint64_t Grid::size() const {
+    if (design)
+        return axes[0].values.size();
     std::uint64_t points = 1;
     for (const Axis& axis : axes)
         points *= axis.values.size();
@@ -93,6 +116,8 @@ std::uint64_t Grid::size() const {
 }
 
 std::vector<std::uint64_t> Grid::shape() const {
+    if (design)
+        return {size()};
     std::vector<std::uint64_t> lengths;
     for (const Axis& axis : axes)
         lengths.push_back(axis.values.size());
@@ -110,7 +135,7 @@ std::vector<double> Grid::coordinates(std::uint64_t point) const {
     std::vector<double> values(axes.size());
     for (std::size_t j = axes.size(); j-- > 0;) {
         values[j] = axes[j].values[point % axes[j].values.size()];
-        point /= axes[j].values.size();
+        point /= design ? 1 : axes[j].values.size();
     }
     return values;
 }
@@ -125,6 +150,8 @@ std::vector<model::Symbol> Grid::symbols() const {
 }
 
 Grid read_grid(Input& input) {
+    if (const Entry* table = input.document().find("design", "table"))
+        return read_design(input, table->value);
     Grid grid;
     for (const Entry& entry : input.document().section("grid")) {
         if (grid.axes.size() == model::limits::axes)

@@ -15,8 +15,8 @@ std::span<const NameSection> name_sections() {
         {"initial", "`variable = value`, for every variable that is not an axis of the grid."},
         {"events", "`name = TRIGGER: x = formula, y = formula`. The trigger is `every(period)`, "
                    "`every(period, first)`, `at(time, ...)` or `when(condition)`."},
-        {"outputs", "`name = formula`: what a trajectory records beside the variables. These names "
-                    "are labels, which no formula can use."},
+        {"outputs", "`name = formula`: what is recorded beside the variables. These names are "
+                    "labels, which no formula can use."},
         {"grid", "One line for each axis: a parameter, or a variable for its initial value. The "
                  "values are `linspace(first, last, n)`, `logspace(first, last, n)` or "
                  "`list(a, b, ...)`, ends included."},
@@ -41,6 +41,9 @@ std::vector<Key> common_keys(std::vector<std::string> analyses) {
          "The variables that repeat every 2 pi, parted by commas."},
         {"model", "euler_step", Type::text, "",
          "A number or parameter. Turns a flow into its Euler map, x + step * rate."},
+        {"design", "table", Type::text, "",
+         "A table, relative to this file, that stands in for `[grid]`. It has a column for each "
+         "parameter or initial value that varies, and a row for each point."},
         {"run", "analysis", Type::choice, "",
          "The question to ask. Required.", std::move(analyses)},
         {"run", "transient", Type::non_negative, "0",

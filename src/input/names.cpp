@@ -72,7 +72,8 @@ void require_acyclic(const std::vector<model::Definition>& initial) {
 
 } // namespace
 
-Names::Names(const Document& document) : stored_series_(document.stored_series) {
+Names::Names(const Document& document)
+    : stored_series_(document.stored_series), tables_(document.stored_tables) {
     const std::vector<Entry> equations = document.section("equations");
     if (equations.empty())
         throw InputError(document.place_of("equations"), "the input has no [equations]");
@@ -143,6 +144,11 @@ Expr Names::read_file_call(const Source& name, std::span<const Source> texts) {
     return model::piecewise_linear(series->times, series->values, model::time_symbol());
 }
 
+const NumberTable& Names::design(const Source& file) {
+    const auto known = std::ranges::find(tables_, file.text, &NumberTable::file);
+    return known != tables_.end() ? *known : tables_.emplace_back(read_design_table(file));
+}
+
 void Names::declare(const Entry& entry, std::optional<Symbol> symbol) {
     Named named{entry, symbol};
     if (const auto function = model::split_call(entry.key))
@@ -164,6 +170,10 @@ void Names::read_initial_values(const Document& document) {
                 throw InputError(entry->value, "an initial value cannot depend on t");
         } else if (const Entry* axis = document.find("grid", equation.name)) {
             model_.initial.push_back({equation.name, 0, axis->value});
+        } else if (const Entry* table = document.find("design", "table");
+                   table &&
+                   std::ranges::count(design(table->value).column_names, equation.name) > 0) {
+            model_.initial.push_back({equation.name, 0, table->value});
         } else {
             throw InputError(named_.at(equation.name).entry.key,
                              fmt::format("'{0}' has no initial value; add '{0} = ...' to [initial]",

@@ -1,7 +1,6 @@
 #include "series.hpp"
 
 #include "trophic/input/table.hpp"
-#include "trophic/input/text_file.hpp"
 
 #include <fmt/format.h>
 
@@ -11,10 +10,7 @@ namespace trophic::input {
 
 model::Series read_series(const model::Source& file, const model::Source& column) {
     using model::InputError;
-    const std::filesystem::path path = path_of(file);
-    if (std::error_code absent; !exists(path, absent))
-        throw InputError(file, fmt::format("there is no file '{}'", path.string()));
-    const Table table = read_table(path);
+    const Table table = read_named_table(file);
     const std::optional<std::size_t> place = table.column(column.text);
     if (!place)
         throw InputError(column, fmt::format("'{}' has no column '{}'{}", table.file, column.text,

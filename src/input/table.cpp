@@ -206,6 +206,13 @@ Table parse_table(std::string_view bytes, const std::string& file) {
     return reader.finish();
 }
 
+Table read_named_table(const model::Source& file) {
+    const std::filesystem::path path = path_of(file);
+    if (std::error_code absent; !exists(path, absent))
+        throw model::InputError(file, fmt::format("there is no file '{}'", path.string()));
+    return read_table(path);
+}
+
 Table read_table(const std::filesystem::path& path) {
     return parse_table(read_file(path, model::limits::table_bytes), path.string());
 }

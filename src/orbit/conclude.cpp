@@ -9,18 +9,19 @@ void StepKernel::update(Index slot, Mask where, Lanes value) const {
     batch_.store(slot, select(where, value, get(slot)));
 }
 
-/// The lanes in which a variable may have turned outside its known range.
+/// The lanes in which variable or output `i` may have turned outside its known range.
+Mask StepKernel::turns_beyond(Index i, ValueAndRate first, ValueAndRate last, Lanes step) const {
+    const Lanes reach = extremum_overshoot * step * min(abs(first.rate), abs(last.rate));
+    const Mask rose = first.rate > Lanes(0);
+    const Mask rises = last.rate > Lanes(0);
+    return (rose & !rises & (max(first.value, last.value) + reach > get(slots_.known_high + i))) |
+           (rises & !rose & (min(first.value, last.value) - reach < get(slots_.known_low + i)));
+}
+
 Mask StepKernel::extrema(const Trial& trial) const {
     return any_variable([&](Index i) {
-        const Lanes before = get(slots_.rate + i);
-        const Lanes after = trial.rows.load(trial_.rate + i);
-        const Lanes reach = extremum_overshoot * trial.step * min(abs(before), abs(after));
-        const Lanes first = get(slots_.state + i);
-        const Lanes last = trial.rows.load(i);
-        const Mask rose = before > Lanes(0);
-        const Mask rises = after > Lanes(0);
-        return (rose & !rises & (max(first, last) + reach > get(slots_.known_high + i))) |
-               (rises & !rose & (min(first, last) - reach < get(slots_.known_low + i)));
+        return turns_beyond(i, {get(slots_.state + i), get(slots_.rate + i)},
+                            {trial.rows.load(i), trial.rows.load(trial_.rate + i)}, trial.step);
     });
 }
 
@@ -122,8 +123,9 @@ Mask StepKernel::conclude(Trial trial) {
     const bool flow = dynamics_.is_flow();
     const bool extended_map = extended_ && !flow;
 
+    const Mask for_outputs = slots_.counts.outputs > 0 ? watch_outputs(trial) : codegen::no_lanes();
     const Mask extremum_passed =
-        flow && mode_.watch ? accepted & extrema(trial) : codegen::no_lanes();
+        flow && mode_.watch ? (accepted & extrema(trial)) | for_outputs : codegen::no_lanes();
     const Mask returned = accepted & returns(trial);
     batch_.store(slots_.extremum_passed, select(extremum_passed, 1, 0));
     batch_.store(slots_.returned, select(returned, 1, 0));
@@ -154,7 +156,8 @@ Mask StepKernel::conclude(Trial trial) {
     batch_.store(slots_.steps, steps);
     update(slots_.time, accepted, trial.time);
 
-    Mask calling = extremum_passed | returned | out_of_range | (trial.time >= get(slots_.until)) |
+    Mask calling = extremum_passed | for_outputs | returned | out_of_range |
+                   (trial.time >= get(slots_.until)) |
                    (steps >= min(get(slots_.wake_at), get(slots_.review_at)));
     if (mode_.tangents && !extended_map)
         calling = calling | orthonormalise_tangents(accepted);

@@ -34,6 +34,18 @@ std::vector<model::Expr> singular_arguments_of(std::span<const model::Expr> equa
     return singular;
 }
 
+/// See `Dynamics::outputs`.
+std::vector<model::Expr> outputs_with_rates(const model::System& system) {
+    std::vector<model::Expr> all = system.outputs;
+    std::vector<model::Expr> rates;
+    for (std::size_t i = 0; i < system.dimension(); ++i)
+        rates.push_back(model::variable(system.dimension() + i));
+    for (const model::Expr output : system.outputs)
+        if (!system.time().discrete())
+            all.push_back(model::total_derivative(output, rates));
+    return all;
+}
+
 /// The least multiple of `period` that each of the `others` divides, or 0 if that is very long.
 double common_period(double period, std::span<const double> others) {
     constexpr int most_multiples = 64;
@@ -67,9 +79,13 @@ Dynamics::Dynamics(model::System system, Stepping stepping)
     const auto count = static_cast<std::ptrdiff_t>(all.size());
     if (sliding)
         std::ranges::copy(sliding->guards, std::back_inserter(all));
+    const auto first_output = static_cast<std::ptrdiff_t>(all.size());
+    std::ranges::copy(outputs_with_rates(system_), std::back_inserter(all));
     const model::Optimised optimised = model::optimise(all, switched ? switched->parameters() : 0);
     formulas_.assign(optimised.formulas.begin(), optimised.formulas.begin() + count);
-    guards_.assign(optimised.formulas.begin() + count, optimised.formulas.end());
+    guards_.assign(optimised.formulas.begin() + count, optimised.formulas.begin() + first_output);
+    outputs_.assign(optimised.formulas.begin() + first_output, optimised.formulas.end());
+    output_results_.resize(outputs_.size());
     if (switched)
         switching_ = std::make_shared<Switching>(*switched, *sliding, optimised.invariants);
     for (std::size_t e = 0; e < jacobian_.size(); ++e)
@@ -97,7 +113,7 @@ Dynamics::Dynamics(model::System system, Stepping stepping)
 
 SlotLayout Dynamics::slots(std::size_t most_tangents) const {
     return {{dimension(), invariant_count_, !is_flow(), !system_.mortal.empty(), is_hybrid(),
-             guards_.size() / 2, system_.events.size()},
+             guards_.size() / 2, system_.events.size(), system_.outputs.size()},
             most_tangents};
 }
 
@@ -143,6 +159,15 @@ void Dynamics::evaluate(std::span<const double> state, std::span<const double> i
         values_and_slopes_.emplace(formulas());
     (*values_and_slopes_)(state, invariants, time, results_);
     scatter(values, *jacobian);
+}
+
+std::span<const double> Dynamics::evaluate_outputs(std::span<const double> variables,
+                                                   std::span<const double> invariants,
+                                                   double time) const {
+    if (!output_values_)
+        output_values_.emplace(outputs_);
+    (*output_values_)(variables, invariants, time, output_results_);
+    return output_results_;
 }
 
 void Dynamics::scatter(std::span<double> values, solve::Matrix& jacobian) const {

@@ -28,7 +28,8 @@ StepKernel::StepKernel(const Dynamics& dynamics, const SlotLayout& slots, Mode m
                               : workspace_.skip_rows(trial_.jacobian)),
       tangent_basis_(interleaved_ ? codegen::scratch(vectors_ * n_)
                                   : workspace_.skip_rows(trial_.tangent_basis)),
-      vector_rates_(codegen::scratch((interleaved_ ? vectors_ : 1) * method_.stages * n_)) {}
+      vector_rates_(codegen::scratch((interleaved_ ? vectors_ : 1) * method_.stages * n_)),
+      stage_outputs_(method_.stages) {}
 
 void StepKernel::each_variable(const std::function<void(Index)>& body) const {
     if (large_)

@@ -45,10 +45,9 @@ void Orbit::start(const Dynamics::Point& point, double horizon) {
         self[slot] = 0;
     self[slots.time] = self[slots.review] = point.time;
     assign(slots.invariants, point.invariants);
-    for (std::size_t i = 0; i < slots.n; ++i) {
+    for (std::size_t i = 0; i < slots.n; ++i)
         self[slots.ceiling + i] = bound;
-        watch_extrema(i, -HUGE_VAL, HUGE_VAL);
-    }
+    ignore_extrema();
     clear_section();
     set_stop(horizon);
     self[slots.horizon] = horizon;
@@ -125,6 +124,11 @@ void Orbit::watch_extrema(std::size_t i, double known_low, double known_high) {
     (*this)[slots.known_high + i] = known_high;
 }
 
+void Orbit::ignore_extrema() {
+    for (std::size_t i = 0; i < slots.watched; ++i)
+        watch_extrema(i, -HUGE_VAL, HUGE_VAL);
+}
+
 void Orbit::move_to(std::span<const double> state) {
     place(state);
     find_modes();
@@ -139,6 +143,8 @@ void Orbit::place(std::span<const double> state) {
         self[slots.state + i] = std::max(state[i], self[slots.least + i]);
         take_statistics(i);
     }
+    for (std::size_t i = slots.n; i < slots.watched; ++i)
+        take_statistics(i);
 }
 
 void Orbit::evaluate(std::span<const double> state, std::span<const double> invariants, double time,
@@ -166,6 +172,8 @@ double Orbit::true_value(double lifted, double scale) {
 }
 
 RunningStatistics Orbit::take_statistics(std::size_t i) {
+    if (i >= slots.n)
+        return take_output_statistics(i);
     Orbit& self = *this;
     const std::size_t banked = slots.banked + 3 * i;
     // The scale of an extended map changes at every step, so its kernel keeps true values.
@@ -221,6 +229,8 @@ double Orbit::time_at(double share) const {
 }
 
 std::optional<double> Orbit::extremum(std::size_t i) {
+    if (i >= slots.n)
+        return output_extremum(i - slots.n);
     const Orbit& self = *this;
     const double before = self[slots.stage + i];
     const double after = self[slots.end_rate + i];

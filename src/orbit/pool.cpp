@@ -84,6 +84,8 @@ void Pool::handle_interrupt(Batch& batch, std::size_t lane) {
     Orbit orbit = batch.orbit(lane);
     if (dynamics_.is_hybrid() && orbit[slots_.refused] != 0)
         return locate_crossing(orbit);
+    if (orbit[slots_.unmeasured] != 0)
+        orbit.measure_outputs();
     Controller& controller = *batch.controller(lane);
     std::optional<Mode> mode = batch.mode();
     if (orbit[slots_.too_steep] != 0)

@@ -149,6 +149,7 @@ StepKernel::Trial StepKernel::try_flow_step() {
     if (mode_.tangents)
         evaluate(start, time, stage, jacobian(0));
     advance_interleaved(0);
+    note_stage_outputs(start, time, 0);
     each_variable([&](Index i) {
         rates.store(i, get(slots_.rate + i));
         integrals.store(i, method_.b()[0] * start.load(i));
@@ -159,6 +160,7 @@ StepKernel::Trial StepKernel::try_flow_step() {
         evaluate(stage, time + method_.c[s] * step, rates.skip_rows(s * n_), jacobian(s));
         if (const double weight = method_.b()[s]; weight != 0)
             accumulate(weight, stage, s);
+        note_stage_outputs(stage, time + method_.c[s] * step, s);
         advance_interleaved(s);
     }
     take_stage(next, start, rates, method_.stages, step);

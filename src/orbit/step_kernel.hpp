@@ -114,7 +114,21 @@ private:
     Lanes advance_tangents(Lanes step);
     Mask orthonormalise_tangents(Mask accepted) const;
 
+    // watch_outputs.cpp
+    [[nodiscard]] bool watches_outputs() const { return mode_.watch && slots_.counts.outputs > 0; }
+    [[nodiscard]] std::vector<Lanes> outputs_at(Memory state, Lanes time,
+                                                std::optional<Memory> rates = {}) const;
+    void note_stage_outputs(Memory state, Lanes time, std::size_t stage);
+    [[nodiscard]] std::pair<Lanes, Mask> output_integral(const Trial& trial, std::size_t k,
+                                                         Lanes size) const;
+    Mask watch_outputs(const Trial& trial) const;
+
     // conclude.cpp
+    struct ValueAndRate {
+        Lanes value;
+        Lanes rate;
+    };
+    Mask turns_beyond(Index i, ValueAndRate first, ValueAndRate last, Lanes step) const;
     Mask conclude(Trial trial);
     Mask may_pass_threshold(const Trial& trial) const;
     Mask watch_switches(Trial& trial) const;
@@ -148,6 +162,7 @@ private:
     Memory vector_rates_; ///< at each stage: of every tangent vector if interleaved, or else of one
     std::array<codegen::Procedure, 2> evaluators_; ///< without and with the Jacobian
     codegen::Procedure multiplier_;
+    std::vector<std::vector<Lanes>> stage_outputs_; ///< at each stage that has a weight
 };
 
 } // namespace trophic::orbit

@@ -53,6 +53,8 @@ public:
                                                   const store::Reader& file) const;
     /// Whatever else a picture needs that is not in the file, and is too long for a summary.
     [[nodiscard]] virtual Json annotate(const store::Reader& file) const;
+    /// The parameters that it varies besides the axes of the grid.
+    [[nodiscard]] virtual std::vector<std::string> varied_parameters() const { return {}; }
     /// A summary in words, each line ended.
     [[nodiscard]] virtual std::string describe(const Json& summary) const = 0;
     virtual void export_csv(const store::Reader& file, Csv& csv) const = 0;

@@ -6,9 +6,10 @@
 
 namespace trophic::analysis {
 
-/// A classification as a summary gives it. `variables` are the names of the model's variables.
+/// A classification as a summary gives it, with the names of its variables and outputs.
 Json summarise_classification(const attractor::Classification& classification,
-                              std::span<const std::string> variables);
+                              std::span<const std::string> variables,
+                              std::span<const std::string> outputs = {});
 
 /// Why an orbit is undecided, and what can help, as in "its steps shrink without end; ...".
 std::string describe_cause(attractor::Cause cause);

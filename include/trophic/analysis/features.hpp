@@ -9,6 +9,7 @@ namespace trophic::analysis {
 enum class Feature {
     lattice_fields, ///< noise, rasters, `row`, `column` and the axis `seed`
     grid,
+    design,
     forcing, ///< equations that use the time
     series,
     timed_events,

@@ -13,4 +13,8 @@ namespace trophic::analysis {
 orbit::Dynamics with_true_period(const input::Input& input, std::span<const model::Symbol> free,
                                  std::span<const solve::Vector> points, orbit::Stepping stepping);
 
+/// Whether `formula` repeats after the forcing period that `dynamics` has at these parameters.
+bool repeats_with_forcing(model::Expr formula, const orbit::Dynamics& dynamics,
+                          std::span<const double> parameters);
+
 } // namespace trophic::analysis

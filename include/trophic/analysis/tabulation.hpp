@@ -20,9 +20,6 @@ public:
     Axes axes;
     std::vector<store::Dataset> fields;
     store::RecordTable table;
-
-private:
-    const input::Grid& grid_;
 };
 
 } // namespace trophic::analysis

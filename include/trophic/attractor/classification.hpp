@@ -44,7 +44,7 @@ using solve::Range;
 struct ClassifyOptions {
     double transient = 0;
     double duration = 0;
-    std::size_t observed = 0;  ///< the variable whose peaks count
+    std::size_t observed = 0;  ///< the variable or output whose peaks count
     std::size_t exponents = 0; ///< how many to estimate where they cannot be had exactly
     std::size_t peaks = 0;     ///< how many to keep
     /// The fall from peak to trough that is large. By default, 90% of the way to zero.
@@ -68,6 +68,8 @@ struct Classification {
     Swing swing = Swing::none;
     std::vector<Range> range;
     solve::Vector mean;
+    std::vector<Range> output_range;
+    solve::Vector output_mean;
     std::vector<bool> survives;
     solve::Vector extinction_time; ///< with `extinct_below`; NaN if never
     solve::Vector peaks; ///< oldest first: a flow's maxima, a map's iterates, or a fixed level

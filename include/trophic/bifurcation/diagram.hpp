@@ -11,8 +11,9 @@ namespace trophic::bifurcation {
 /// An equilibrium or a cycle at certain parameters.
 struct Solution {
     Vector parameters;
-    Vector state; ///< of a cycle, any one
-    Box extent;   ///< the least and greatest value of each variable
+    Vector state;      ///< of a cycle, any one
+    Box extent;        ///< the least and greatest value of each variable
+    Box output_extent; ///< of a cycle, the same of each of the system's outputs
     /// For each variable, a map's iterates in order, or a flow's maxima from the highest down.
     std::vector<Vector> peaks;
     /// The steps of a map's cycle, the time of a flow's, and 0 for a flow's equilibrium.

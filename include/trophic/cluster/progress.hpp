@@ -25,6 +25,7 @@ private:
     std::uint64_t total_;
     std::uint64_t done_before_;
     Stopwatch clock_;
+    double interval_; ///< between reports; 0 if that is to lengthen with the run
     double next_report_;
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "trophic/model/source.hpp"
+#include "trophic/input/number_table.hpp"
 
 #include <filesystem>
 #include <map>
@@ -44,9 +44,10 @@ public:
     /// Reads an XPPAUT file. Its names can then be overridden in any letter case.
     static Document parse_ode(std::string_view bytes, const std::string& file);
 
-    /// Reads a file and the chain of files that `[model] file` names, applying `flags` last.
-    static Document load(const std::filesystem::path& path,
-                         std::span<const std::string> flags = {});
+    /// Reads a file and the chain of files that `[model] file` names, applying `flags` last. With
+    /// an `alias`, the first file is taken to lie at that path.
+    static Document load(const std::filesystem::path& path, std::span<const std::string> flags = {},
+                         const std::string& alias = {});
 
     /// Applies a flag of the form `--SECTION.KEY=VALUE`.
     void apply_flag(const std::string& flag);
@@ -71,6 +72,8 @@ public:
     /// If it is the input that a result holds: each series that came with it, as rows of a time and
     /// a value. They stand in for the files.
     std::optional<std::vector<std::vector<double>>> stored_series;
+    /// Likewise its other tables.
+    std::vector<NumberTable> stored_tables;
 
 private:
     void append(Entry entry);

@@ -16,6 +16,9 @@ struct Axis {
 /// The points of `[grid]`, numbered with the last axis running fastest. No axis is one point.
 struct Grid {
     std::vector<Axis> axes;
+    /// Whether it is a `[design]`. Its axes are then the columns of a table, and its points the
+    /// rows.
+    bool design = false;
 
     [[nodiscard]] std::uint64_t size() const;
     [[nodiscard]] std::vector<std::uint64_t> shape() const;
@@ -29,7 +32,7 @@ struct Grid {
 
 class Input;
 
-/// Reads `[grid]`.
+/// Reads `[grid]` or `[design]`.
 Grid read_grid(Input& input);
 
 } // namespace trophic::input

@@ -26,6 +26,7 @@ public:
 
     [[nodiscard]] const Document& document() const { return document_; }
     [[nodiscard]] Names& names() { return names_; }
+    [[nodiscard]] const Names& names() const { return names_; }
     [[nodiscard]] const model::Model& model() const { return names_.model(); }
     [[nodiscard]] const Grid& grid() const { return grid_; }
     /// Each variable's line in `[box]`, if it has one.
@@ -68,15 +69,9 @@ private:
     std::vector<Entry> defaults_;
     std::vector<std::string> notes_;
     /// Settings and whole sections. The model and the run itself use these.
-    mutable std::set<std::string> asked_for_{"model",
-                                             "equations",
-                                             "define",
-                                             "parameters",
-                                             "initial",
-                                             "grid",
-                                             "events",
-                                             "run.checkpoint_every",
-                                             "run.extinct_below"};
+    mutable std::set<std::string> asked_for_{
+        "model", "equations", "define", "parameters",           "initial",
+        "grid",  "design",    "events", "run.checkpoint_every", "run.extinct_below"};
 };
 
 } // namespace trophic::input

@@ -27,6 +27,11 @@ public:
     /// Reads the body of a function, whose `arguments` hide the model's names.
     model::Expr parse(const model::Source& source, std::span<const std::string> arguments);
 
+    /// The table of `[design]`, from its file or from the result that holds it.
+    const NumberTable& design(const model::Source& file);
+    /// The tables that have been read.
+    [[nodiscard]] const std::vector<NumberTable>& tables() const { return tables_; }
+
     /// The variable or parameter of this name, if there is one.
     [[nodiscard]] std::optional<model::Symbol> symbol(const std::string& name) const;
 
@@ -56,6 +61,7 @@ private:
 
     model::Model model_;
     std::optional<std::vector<std::vector<double>>> stored_series_;
+    std::vector<NumberTable> tables_;
     model::Effort effort_;
     std::map<std::string, Named, std::less<>> named_;
     std::vector<std::string> open_; ///< the definitions being read, outermost first

@@ -41,5 +41,7 @@ struct Table {
 /// thousands as decimals.
 Table parse_table(std::string_view bytes, const std::string& file);
 Table read_table(const std::filesystem::path& path);
+/// Reads the file that an input names, relative to that input.
+Table read_named_table(const model::Source& file);
 
 } // namespace trophic::input

@@ -41,7 +41,7 @@ struct Model {
     std::vector<Definition> equations; ///< named after the variables
     std::vector<Definition> parameters;
     std::vector<Definition> initial; ///< one for each variable, in the order of `equations`
-    std::vector<Definition> outputs; ///< what a trajectory records beside the variables
+    std::vector<Definition> outputs; ///< what is recorded beside the variables
     std::vector<SpatialField> fields;
     std::vector<Event> events;
     std::vector<Series> series;
@@ -74,6 +74,8 @@ struct System {
     Kind kind;
     std::vector<Expr> equations;
     std::vector<Expr> initial;
+    /// What is measured along an orbit beside the variables. An analysis that wants any sets them.
+    std::vector<Expr> outputs;
     /// Whether the variable's equation is zero whenever the variable is.
     std::vector<bool> population;
     /// The populations that are made of several variables; see `find_groups`.

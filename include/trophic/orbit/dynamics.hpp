@@ -41,6 +41,8 @@ public:
     /// The equations, followed by the formula of each entry of `jacobian()`.
     [[nodiscard]] std::span<const model::Expr> formulas() const { return formulas_; }
     [[nodiscard]] std::span<const model::Partial> jacobian() const { return jacobian_; }
+    /// Each output, and then in a flow the rate of each. The rate of variable i is variable n + i.
+    [[nodiscard]] std::span<const model::Expr> outputs() const { return outputs_; }
     [[nodiscard]] std::size_t invariant_count() const { return invariant_count_; }
     [[nodiscard]] SlotLayout slots(std::size_t most_tangents) const;
 
@@ -76,6 +78,10 @@ public:
                          std::span<const double> invariants, double time, std::span<double> values,
                          solve::Matrix* jacobian = nullptr) const;
 
+    /// The values of `outputs()`, valid until the next call. `variables` has the rates too.
+    std::span<const double> evaluate_outputs(std::span<const double> variables,
+                                             std::span<const double> invariants, double time) const;
+
     /// The growth rate of a population or group that is too rare to act, where the rest is at
     /// `state`: the largest of its own block of the Jacobian. In a map, that of its logarithm.
     [[nodiscard]] double invasion_rate(const model::VariableSet& members, solve::Vector state,
@@ -104,6 +110,7 @@ private:
     std::vector<model::Expr> formulas_;
     std::vector<model::Partial> jacobian_;
     std::vector<model::Expr> guards_;
+    std::vector<model::Expr> outputs_;
     std::size_t invariant_count_ = 0;
     std::shared_ptr<Switching> switching_;
     std::vector<model::VariableSet> units_;
@@ -115,7 +122,9 @@ private:
     mutable std::optional<model::Evaluator> point_;
     mutable std::optional<codegen::Function> values_;
     mutable std::optional<codegen::Function> values_and_slopes_;
+    mutable std::optional<codegen::Function> output_values_;
     mutable solve::Vector results_;
+    mutable solve::Vector output_results_;
 };
 
 } // namespace trophic::orbit

@@ -138,11 +138,24 @@ public:
     /// Whether something that happens just once is still to come before the horizon.
     [[nodiscard]] bool awaits_one_off() const { return time() < (*this)[slots.last_one_off]; }
 
-    /// A variable's running statistics, which are then cleared.
+    // An output is watched as a variable is, and is numbered after the variables.
+    /// The true value of a variable or output.
+    [[nodiscard]] double watched_value(std::size_t i) const {
+        return i < slots.n ? value(i) : outputs_at(values(), time())[i - slots.n];
+    }
+    /// The same at the end of a flow's last step, before any event there.
+    [[nodiscard]] double watched_at_step_end(std::size_t i);
+    /// The outputs of this orbit's model at any state, valid until the next call.
+    [[nodiscard]] std::span<const double> outputs_at(solve::Vector state, double when) const;
+    /// Adds the last step to the outputs' running statistics, where the kernel could not.
+    void measure_outputs();
+
+    /// The running statistics of a variable or output, which are then cleared.
     RunningStatistics take_statistics(std::size_t i);
 
     /// Asks a watching kernel to call at the variable's extrema, except those between these values.
     void watch_extrema(std::size_t i, double known_low, double known_high);
+    void ignore_extrema();
 
     // These tell of the last step of a flow, and only while the controller is called for it.
     /// A variable's true value at its end, before any event there.
@@ -155,7 +168,8 @@ public:
     /// A variable's true value at a share of the step.
     double interpolate(std::size_t i, double share);
     [[nodiscard]] double time_at(double share) const;
-    /// The variable's extreme value inside the step, if it has one that is not known to be tame.
+    /// A variable's or output's extreme value inside the step, if it has one that is not known to
+    /// be tame.
     std::optional<double> extremum(std::size_t i);
     /// The share at which the step crosses the Poincare section.
     double crossing();
@@ -204,6 +218,9 @@ public:
 private:
     static double true_value(double lifted, double scale);
     double interpolate_lifted(std::size_t i, double share);
+    std::span<const double> outputs_in_step(double share);
+    std::optional<double> output_extremum(std::size_t k);
+    RunningStatistics take_output_statistics(std::size_t i);
     void place(std::span<const double> state);
     void set_first_step(const Dynamics::Point& point);
     [[nodiscard]] bool in_logarithms(std::size_t i) const;

@@ -16,14 +16,17 @@ struct SlotLayout {
         bool hybrid; ///< whether it is a flow with switches or events
         std::size_t thresholds;
         std::size_t events;
+        std::size_t outputs;
     };
 
     SlotLayout(Counts model, std::size_t most_tangents)
-        : counts(model), n(model.variables), tangents(most_tangents),
-          extended_tangents(model.discrete ? most_tangents : 0) {}
+        : counts(model), n(model.variables), watched(model.variables + model.outputs),
+          tangents(most_tangents), extended_tangents(model.discrete ? most_tangents : 0) {}
 
     Counts counts;
     std::size_t n;
+    /// The variables and then the outputs. `[w]` marks a run of one slot for each of these.
+    std::size_t watched;
 
 private:
     std::size_t used_ = 0;
@@ -65,15 +68,15 @@ public:
     std::size_t weight = take(n);    ///< [n] distances are |weight * difference|
     std::size_t normal = take(n);    ///< [n] of the section through `reference`
     std::size_t radius_squared = take(1);
-    std::size_t known_low =
-        take(n); ///< [n] extrema between this and `known_high` are of no interest
-    std::size_t known_high = take(n);
+    /// [w] extrema between this and `known_high` are of no interest
+    std::size_t known_low = take(watched);
+    std::size_t known_high = take(watched);
 
     // What it has done since the running statistics were last cleared.
-    std::size_t low = take(n); ///< [n] at the ends of steps
-    std::size_t high = take(n);
-    std::size_t integral = take(n); ///< [n] over time, or the sum of a map's iterates
-    /// The same three, in true values, from before a change of `scale_exponent`.
+    std::size_t low = take(watched); ///< [w] at the ends of steps
+    std::size_t high = take(watched);
+    std::size_t integral = take(watched); ///< [w] over time, or the sum of a map's iterates
+    /// A variable's same three, in true values, from before a change of `scale_exponent`.
     std::size_t banked = take(3 * n);
 
     // The memory of `check_progress`.
@@ -116,6 +119,7 @@ public:
 
     std::size_t extremum_passed = take(1);
     std::size_t returned = take(1);
+    std::size_t unmeasured = take(1);  ///< 1 if the kernel left it to `Orbit::measure_outputs`
     std::size_t too_steep = take(1);   ///< 1 if a map's step was refused; see `Orbit::extend_range`
     std::size_t logarithmic = take(n); ///< [n] 1 if the stiff method stepped its logarithm
     std::size_t previous_time = take(1);

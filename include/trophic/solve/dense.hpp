@@ -82,6 +82,11 @@ private:
 /// By the QR algorithm after balancing. In no particular order; NaN if the matrix is not finite.
 std::vector<std::complex<double>> eigenvalues(const Matrix& a);
 
+/// A right eigenvector for each of `values`, which are all the eigenvalues of `a` in any order.
+/// Each has length 1, and its largest entry is real and positive.
+std::vector<std::vector<std::complex<double>>>
+eigenvectors(const Matrix& a, std::span<const std::complex<double>> values);
+
 /// Makes the columns orthonormal by Gram-Schmidt. The first keeps its direction.
 void orthonormalise(Matrix& a);
 

@@ -59,12 +59,11 @@ SearchStarts later_search_starts(const Question& question, const Tables& tables,
 
 /// Collective. Appends what the first `senders` ranks found, in their order.
 void gather(const cluster::World& world, std::size_t senders, const Catalogue& own,
-            std::size_t variables, std::vector<Entry>& entries) {
+            const model::System& system, std::vector<Entry>& entries) {
     for (int sender = 0; sender < static_cast<int>(senders); ++sender) {
         solve::Vector numbers = own.pack();
         world.broadcast(numbers, sender);
-        std::ranges::move(Catalogue::unpack(numbers, variables).entries,
-                          std::back_inserter(entries));
+        std::ranges::move(Catalogue::unpack(numbers, system).entries, std::back_inserter(entries));
     }
 }
 
@@ -126,7 +125,7 @@ cluster::Outcome search_all_slices(const Question& question, const Tables& table
             }
         });
         if (!world.any(interrupted)) {
-            gather(world, wave, own, question.variables.size(), catalogue.entries);
+            gather(world, wave, own, question.dynamics.system(), catalogue.entries);
             catalogue.searched += wave;
         }
         const Cue cue = session.pacer.agreed_cue(world);

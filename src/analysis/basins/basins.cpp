@@ -13,8 +13,8 @@ namespace {
 
 class Basins final : public DistributedAnalysis {
 public:
-    Basins(const input::Input& input, const store::Reader* stored)
-        : question_(input), tables_(question_, store::version_of(stored)) {}
+    Basins(input::Input& input, const store::Reader* stored)
+        : question_(input, stored), tables_(question_, store::version_of(stored)) {}
 
     [[nodiscard]] std::vector<store::Dataset> datasets() const override {
         return tables_.datasets();
@@ -78,8 +78,8 @@ private:
 
 Registration basins_registration() {
     return {"basins",
-            {Feature::grid, Feature::forcing, Feature::timed_events, Feature::state_events,
-             Feature::extinction, Feature::angles, Feature::discrete_time},
+            {Feature::grid, Feature::design, Feature::forcing, Feature::timed_events,
+             Feature::state_events, Feature::extinction, Feature::angles, Feature::discrete_time},
             basins::keys(),
             make<basins::Basins>};
 }

@@ -10,7 +10,8 @@ namespace trophic::analysis::basins {
 Boundaries::Boundaries(const Question& question) : question_(question), sums_(question.slices()) {
     for (std::size_t j = 0; j < question.grid.axes.size(); ++j) {
         const std::uint64_t size = question.grid.axes[j].values.size();
-        if (j == question.parameter || size == 1)
+        // The rows of a design have no neighbours.
+        if (j == question.parameter || size == 1 || question.grid.design)
             continue;
         sizes_.push_back(size);
         strides_.push_back(question.grid.stride(j));
@@ -47,7 +48,7 @@ void Boundaries::add(std::uint64_t point, int label, bool counted) {
     if (!counted)
         return;
     Sums& sums = sums_[question_.slice_of(point_)];
-    bool ends_box = true;
+    bool ends_box = !question_.grid.design;
     for (std::size_t j = 0; j < sizes_.size(); ++j) {
         const std::uint64_t place = point_ / strides_[j] % sizes_[j];
         ends_box = ends_box && (place + 1) % std::min(box_side, sizes_[j]) == 0;

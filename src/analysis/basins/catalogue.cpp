@@ -26,6 +26,11 @@ void each_number(EntryType& entry, Visit visit) {
         visit(classification.range[i].high);
         visit(classification.mean[i]);
     }
+    for (std::size_t k = 0; k < classification.output_mean.size(); ++k) {
+        visit(classification.output_range[k].low);
+        visit(classification.output_range[k].high);
+        visit(classification.output_mean[k]);
+    }
 }
 
 /// The catalogue's own four numbers; then each entry's, which variables survive, and the length of
@@ -55,7 +60,8 @@ solve::Vector samples_of(const Catalogue& catalogue) {
 
 } // namespace
 
-Catalogue Catalogue::unpack(const solve::Vector& numbers, std::size_t variables) {
+Catalogue Catalogue::unpack(const solve::Vector& numbers, const model::System& system) {
+    const std::size_t variables = system.dimension();
     std::size_t next = 0;
     const auto take = [&]<class T>(T& value) { value = static_cast<T>(numbers.at(next++)); };
     const auto take_count = [&] { return static_cast<std::size_t>(numbers.at(next++)); };
@@ -66,6 +72,8 @@ Catalogue Catalogue::unpack(const solve::Vector& numbers, std::size_t variables)
         classification.state = classification.exponents = classification.errors =
             classification.mean = solve::Vector(variables);
         classification.range.resize(variables);
+        classification.output_range.resize(system.outputs.size());
+        classification.output_mean.resize(system.outputs.size());
         each_number(entry, take);
         for (std::size_t i = 0; i < variables; ++i)
             classification.survives.push_back(take_count() != 0);
@@ -77,13 +85,13 @@ Catalogue Catalogue::unpack(const solve::Vector& numbers, std::size_t variables)
     return catalogue;
 }
 
-Catalogue Catalogue::read(const store::Reader& file, std::size_t variables) {
+Catalogue Catalogue::read(const store::Reader& file, const model::System& system) {
     if (!file.has(index_name))
         return {};
     solve::Vector numbers = file.constants(index_name);
     if (file.has(samples))
         std::ranges::copy(file.constants(samples), std::back_inserter(numbers));
-    return unpack(numbers, variables);
+    return unpack(numbers, system);
 }
 
 std::vector<store::Dataset> Catalogue::datasets(std::size_t variables) const {

@@ -22,12 +22,12 @@ struct Catalogue {
     static constexpr const char* samples = "attractors/sample";
 
     /// Empty and of round 0 if the file has none yet.
-    static Catalogue read(const store::Reader& file, std::size_t variables);
+    static Catalogue read(const store::Reader& file, const model::System& system);
     [[nodiscard]] std::vector<store::Dataset> datasets(std::size_t variables) const;
 
     /// As numbers, to pass between ranks: its index, followed by the samples.
     [[nodiscard]] solve::Vector pack() const;
-    static Catalogue unpack(const solve::Vector& numbers, std::size_t variables);
+    static Catalogue unpack(const solve::Vector& numbers, const model::System& system);
 
     std::size_t round = 0;
     std::size_t sorted_by = 0; ///< how many entries the round has; any others are for the next

@@ -19,6 +19,11 @@ std::optional<std::size_t> parameter_axis(const input::Input& input) {
                                      input.model().equations[0].name));
     std::optional<std::size_t> found;
     for (std::size_t j = 0; j < axes.size(); ++j) {
+        if (is_parameter(axes[j]) && input.grid().design)
+            throw InputError(axes[j].source,
+                             fmt::format("the [design] of basins has only initial values, and '{}' "
+                                         "is a parameter; a sweep takes both",
+                                         axes[j].name));
         if (is_parameter(axes[j]) && found)
             throw InputError(
                 axes[j].source,
@@ -31,9 +36,10 @@ std::optional<std::size_t> parameter_axis(const input::Input& input) {
 
 } // namespace
 
-Question::Question(const input::Input& input)
+Question::Question(input::Input& input, const store::Reader* stored)
     : grid(input.grid()), variables(input.model().variable_names()),
-      parameter(parameter_axis(input)), dynamics(read_dynamics(input)),
+      parameter(parameter_axis(input)), outputs(input, grid.symbols(), stored),
+      dynamics(outputs.watched_by(input, read_dynamics(input))),
       most_attractors(input["basins.most_attractors"]) {
     const Span span = read_span(input);
     options = {

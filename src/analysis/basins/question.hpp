@@ -1,5 +1,6 @@
 #pragma once
 
+#include "trophic/analysis/outputs.hpp"
 #include "trophic/analysis/stepping.hpp"
 #include "trophic/attractor/classification.hpp"
 
@@ -8,7 +9,7 @@ namespace trophic::analysis::basins {
 /// What the input asks. The starts that share their parameters are a *slice* of the grid; without
 /// an axis over a parameter there is one.
 struct Question {
-    explicit Question(const input::Input& input);
+    Question(input::Input& input, const store::Reader* stored);
 
     [[nodiscard]] std::size_t slices() const {
         return parameter ? grid.axes[*parameter].values.size() : 1;
@@ -23,6 +24,7 @@ struct Question {
     const input::Grid& grid;
     std::vector<std::string> variables;
     std::optional<std::size_t> parameter; ///< the axis over one
+    Outputs outputs;
     orbit::Dynamics dynamics;
     attractor::ClassifyOptions options;
     input::Setting most_attractors; ///< in one slice

@@ -41,7 +41,7 @@ struct Reading {
 
     [[nodiscard]] Catalogue read_catalogue(const survey::Readers& readers) const {
         Catalogue read;
-        readers.together([&] { read = Catalogue::read(file, question.variables.size()); });
+        readers.together([&] { read = Catalogue::read(file, question.dynamics.system()); });
         return read;
     }
 
@@ -104,7 +104,8 @@ Json summarise_attractor(const Reading& reading, int label) {
     if (period > 0 && classification.regime == attractor::Regime::periodic)
         classification.forcing_cycles =
             static_cast<std::size_t>(std::round(classification.cycle_time / period));
-    summary.update(summarise_classification(classification, question.variables));
+    summary.update(
+        summarise_classification(classification, question.variables, question.outputs.names));
     summary["state"] = keyed(question.variables, entry.attractor.classification.state);
     summary["samples"] = samples;
     if (question.parameter) {
@@ -262,11 +263,11 @@ std::string describe(const Json& summary) {
 
 void export_csv(const Question& question, const Tables& tables, const store::Reader& file,
                 Csv& csv) {
-    for (const store::Dataset& scale : tables.axes.scales)
-        csv << scale.name;
+    tables.axes.export_names(csv);
     (csv << "attractor").end_row();
     Reading(question, tables, file).each_label([&](std::uint64_t point, int label) {
-        (csv << question.grid.coordinates(point) << label).end_row();
+        tables.axes.export_point(point, csv);
+        (csv << label).end_row();
     });
 }
 

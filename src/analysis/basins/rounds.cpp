@@ -73,7 +73,8 @@ Outcome work_in_rounds(const Question& question, const Tables& tables, survey::S
     const std::size_t n = question.variables.size();
     const auto pool = std::make_shared<orbit::Pool>(question.dynamics, n);
     Catalogue catalogue;
-    session.world.together([&] { catalogue = Catalogue::read(session.file.reader(), n); });
+    session.world.together(
+        [&] { catalogue = Catalogue::read(session.file.reader(), question.dynamics.system()); });
     const auto save = [&] {
         store::Layout layout = session.layout;
         std::ranges::move(catalogue.datasets(n), std::back_inserter(layout.datasets));

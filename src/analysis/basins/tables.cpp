@@ -44,7 +44,7 @@ Tables::Tables(const Question& question, int version)
       labels(question.grid.shape(), label_fields(axes, names, version), "checkpoint/labels") {}
 
 std::vector<store::Dataset> Tables::datasets() const {
-    std::vector<store::Dataset> all = axes.scales;
+    std::vector<store::Dataset> all = axes.datasets();
     std::ranges::move(labels.datasets(), std::back_inserter(all));
     std::ranges::move(verdicts.datasets(), std::back_inserter(all));
     return all;

@@ -103,6 +103,7 @@ bifurcation::Diagram answer(const Question& question, const std::function<bool()
     request.journal = &memory.values;
     request.traced = memory.changed;
     model::System system = question.dynamics->system();
+    system.outputs = question.outputs.formulas;
     if (!request.search_box)
         request.box = box_around(request.initial, simulator.classification(request.values), system);
     // Where the box lets them be negative, the members of a group are ordinary variables.

@@ -11,10 +11,13 @@ namespace {
 /// branches so far.
 class Continuation final : public SoloAnalysis {
 public:
-    explicit Continuation(input::Input& input) : question_(input) {}
+    Continuation(input::Input& input, const store::Reader* stored) : question_(input, stored) {}
 
     [[nodiscard]] Json summarise(const store::Reader& file) const override {
         return stored_summary(file, summarise_diagram(question_, {}));
+    }
+    [[nodiscard]] std::vector<std::string> varied_parameters() const override {
+        return question_.parameters;
     }
     [[nodiscard]] std::string describe(const Json& summary) const override {
         return describe_summary(summary);

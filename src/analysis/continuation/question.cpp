@@ -37,7 +37,8 @@ std::vector<input::Key> keys() {
     // clang-format on
 }
 
-Question::Question(input::Input& given) : input(given), variables(given.model().variable_names()) {
+Question::Question(input::Input& given, const store::Reader* stored)
+    : input(given), variables(given.model().variable_names()) {
     read_stepping(input);
     const std::vector<input::Axis>& axes = input.grid().axes;
     read_parameter(given, "continuation.parameter", "continuation.range");
@@ -49,6 +50,8 @@ Question::Question(input::Input& given) : input(given), variables(given.model().
             throw InputError(axis.source, fmt::format("a continuation varies only {}, so '{}' "
                                                       "cannot be an axis of [grid]",
                                                       fmt::join(parameters, " and "), axis.name));
+    outputs = Outputs(given, symbols, stored);
+    outputs.drop_timed(given);
     request.search_box = std::ranges::any_of(input.box(), [](auto side) { return !!side; });
     if (request.search_box)
         request.box = read_box(input);

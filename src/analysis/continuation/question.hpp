@@ -1,6 +1,7 @@
 #pragma once
 
 #include "trophic/analysis/equilibrium_settings.hpp"
+#include "trophic/analysis/outputs.hpp"
 #include "trophic/analysis/solo.hpp"
 #include "trophic/bifurcation/diagram.hpp"
 
@@ -10,13 +11,14 @@ std::vector<input::Key> keys();
 
 /// What `[continuation]` asks for, checked.
 struct Question {
-    explicit Question(input::Input& given);
+    Question(input::Input& given, const store::Reader* stored);
 
     const input::Input& input;
     std::vector<std::string> variables;
     /// The one or two that are free.
     std::vector<std::string> parameters;
     std::vector<model::Symbol> symbols;
+    Outputs outputs;
     /// Without its callbacks, and without a box if the input has none.
     bifurcation::Request request;
     /// With those parameters. It and the next two are for the orbits that look for cycles.

@@ -1,5 +1,7 @@
 #include "report.hpp"
 
+#include <fmt/format.h>
+
 #include <algorithm>
 
 namespace trophic::analysis::continuation {
@@ -77,6 +79,30 @@ public:
         }
     }
 
+    void add_outputs(const Outputs& outputs) {
+        store::RootNames root = findings_.names();
+        for (std::size_t k = 0; k < outputs.names.size(); ++k) {
+            const std::string& name = outputs.names[k];
+            const auto value = [&](const Solution& s) {
+                return outputs.at(s.state, s.parameters)[k];
+            };
+            const auto extent = [&](const Solution& s) {
+                return s.output_extent.empty() ? solve::Range{value(s), value(s)}
+                                               : s.output_extent[k];
+            };
+            Json& names = findings_.summary["outputs"][name];
+            names["value"] = column(root.claim(name), name, value).name;
+            names["min"] =
+                column(root.claim(name + "_min"), "the least " + name, [&](const Solution& s) {
+                    return extent(s).low;
+                }).name;
+            names["max"] =
+                column(root.claim(name + "_max"), "the greatest " + name, [&](const Solution& s) {
+                    return extent(s).high;
+                }).name;
+        }
+    }
+
 private:
     store::Dataset& column(const std::string& name, const std::string& meaning,
                            const std::function<double(const Solution&)>& value_of) {
@@ -109,25 +135,34 @@ void tabulate(const Question& question, const bifurcation::Diagram& diagram, Fin
     if (question.request.forcing)
         table.add_forcing_cycles();
     table.add_own(question);
+    table.add_outputs(question.outputs);
 }
 
 void export_points(const Json& summary, const store::Reader& file, Csv& csv) {
     std::vector<std::string> names{"stable", summary["kind"] == "flow" ? "cycle_time" : "period"};
-    for (const Json& roles : summary.value("datasets", Json::object()))
-        for (const char* role : {"value", "min", "max"})
-            if (roles.contains(role))
-                names.push_back(roles[role]);
+    for (const char* group : {"datasets", "outputs"})
+        for (const Json& roles : summary.value(group, Json::object()))
+            for (const char* role : {"value", "min", "max"})
+                if (roles.contains(role))
+                    names.push_back(roles[role]);
+    const std::size_t n = summary["variables"].size();
     store::RootNames heading({"branch", "kind"});
     csv << "branch"
         << "kind";
     for (const std::string& name : names)
         csv << heading.claim(name);
+    for (std::size_t j = 1; j <= n; ++j)
+        csv << heading.claim(fmt::format("eigenvalue_{}_real", j))
+            << heading.claim(fmt::format("eigenvalue_{}_imaginary", j));
     csv.end_row();
+    if (summary["branches"].empty())
+        return;
 
     std::vector<solve::Vector> columns;
     for (const std::string& name : names)
-        if (!summary["branches"].empty())
-            columns.push_back(file.constants(name));
+        columns.push_back(file.constants(name));
+    const solve::Vector real = file.constants("eigenvalue_real");
+    const solve::Vector imaginary = file.constants("eigenvalue_imaginary");
     double index = 0;
     for (const Json& branch : summary["branches"]) {
         const std::size_t first = branch["first_point"];
@@ -135,6 +170,8 @@ void export_points(const Json& summary, const store::Reader& file, Csv& csv) {
             csv << index << branch["kind"].get<std::string>();
             for (const solve::Vector& column : columns)
                 csv << column[first + k];
+            for (std::size_t j = (first + k) * n; j < (first + k + 1) * n; ++j)
+                csv << real[j] << imaginary[j];
             csv.end_row();
         }
         ++index;

@@ -1,3 +1,4 @@
+#include "linearisation.hpp"
 #include "question.hpp"
 #include "trophic/analysis/solo.hpp"
 #include "trophic/analysis/summary.hpp"
@@ -66,6 +67,8 @@ public:
             text += fmt::format(
                 "{}{}: {}\n", cycle ? fmt::format("period {} from ", found["orbit"].size()) : "",
                 describe_values(found["state"], 10), found["type"].get<std::string>());
+            if (found.contains("outputs"))
+                text += fmt::format("  outputs: {}\n", describe_values(found["outputs"]));
             if (found.contains("curve"))
                 text += fmt::format("  from {} to {}\n", describe_values(found["curve"].front()),
                                     describe_values(found["curve"].back()));
@@ -86,6 +89,8 @@ public:
         for (std::size_t k = 1; k <= names_.size(); ++k)
             csv << columns.claim(fmt::format("eigenvalue_{}_real", k))
                 << columns.claim(fmt::format("eigenvalue_{}_imaginary", k));
+        for (const std::string& name : question_.outputs.names)
+            csv << columns.claim(name);
         csv.end_row();
         const Json summary = summarise(file);
         double index = 0;
@@ -94,13 +99,16 @@ public:
             for (const Json& state : found.value("curve", found.value("orbit", alone))) {
                 csv << index << found.value("period", 0.0) << found["type"].get<std::string>()
                     << (found["stable"].get<bool>() ? 1 : 0);
-                for (const Json& value : state)
-                    csv << value.get<double>();
+                const auto values = state.get<std::map<std::string, double>>();
+                solve::Vector point;
+                for (const std::string& name : names_)
+                    point.push_back(values.at(name));
+                csv << point;
                 for (std::size_t k = 0; k < 2 * names_.size(); ++k)
                     csv << (found["eigenvalues"].empty()
                                 ? NAN
                                 : real_of(found["eigenvalues"][k / 2][k % 2]));
-                csv.end_row();
+                (csv << question_.outputs.at(point, {})).end_row();
             }
             ++index;
         }
@@ -122,6 +130,7 @@ private:
                                     "with analysis = trajectory where the orbits go");
         Findings findings{summary_of(list)};
         tabulate(list.equilibria, findings);
+        add_linearisations(field, list.equilibria, findings);
         return findings;
     }
 
@@ -135,7 +144,7 @@ private:
             text += fmt::format("    {} {} ({:.7g})\n", condition["condition"].get<std::string>(),
                                 condition["holds"].get<bool>() ? "holds" : "fails",
                                 real_of(condition["value"]) + 0.0);
-        return text;
+        return text + describe_linearisation(found);
     }
 
     [[nodiscard]] Json states(const std::vector<solve::Vector>& list) const {
@@ -154,6 +163,9 @@ private:
                    {"absent", Json::array()}};
         for (const std::size_t i : question_.system.absent_in(found.state))
             entry["absent"].push_back(names_[i]);
+        if (!question_.outputs.names.empty())
+            entry["outputs"] =
+                keyed(question_.outputs.names, question_.outputs.at(found.state, {}));
         if (time().discrete())
             entry["period"] = found.orbit.size();
         if (found.orbit.size() > 1)
@@ -222,6 +234,10 @@ private:
         for (std::size_t i = 0; i < n; ++i)
             findings.add(root.claim(names_[i]), names_[i], {"equilibrium"},
                          each([&](const Equilibrium& e) { return e.state[i]; }));
+        const Outputs& outputs = question_.outputs;
+        for (std::size_t k = 0; k < outputs.names.size(); ++k)
+            findings.add(root.claim(outputs.names[k]), outputs.names[k], {"equilibrium"},
+                         each([&](const Equilibrium& e) { return outputs.at(e.state, {})[k]; }));
     }
 
     Question question_;

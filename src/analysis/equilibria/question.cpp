@@ -7,8 +7,10 @@
 namespace trophic::analysis {
 namespace equilibria {
 
-Question::Question(const input::Input& given)
-    : input(given), system(given.model(), given.grid().symbols()) {
+Question::Question(input::Input& given, const store::Reader* stored)
+    : input(given), system(given.model(), given.grid().symbols()),
+      outputs(given, given.grid().symbols(), stored) {
+    outputs.drop_timed(given);
     constexpr std::size_t longest_period = 64;
     box = read_box(input);
     for (const input::Axis& axis : input.grid().axes)
@@ -54,11 +56,11 @@ Estimate Question::estimate(bifurcation::EquilibriumSearch::Effort effort) const
 
 Registration equilibria_registration() {
     return {"equilibria",
-            {Feature::grid, Feature::discrete_time},
+            {Feature::grid, Feature::design, Feature::discrete_time},
             {{"equilibria", "period", input::Key::Type::count, "1",
               "For a map: also find the cycles of this period, and of those that divide it."}},
-            [](input::Input& input, const store::Reader*) {
-                const equilibria::Question question(input);
+            [](input::Input& input, const store::Reader* stored) {
+                const equilibria::Question question(input, stored);
                 note_thresholds(input, question.system);
                 return input.grid().axes.empty() ? make_listing(question) : make_regions(question);
             }};

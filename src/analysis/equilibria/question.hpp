@@ -1,15 +1,17 @@
 #pragma once
 
 #include "trophic/analysis/equilibrium_settings.hpp"
+#include "trophic/analysis/outputs.hpp"
 
 namespace trophic::analysis::equilibria {
 
 /// What is searched for, and where.
 struct Question {
-    explicit Question(const input::Input& given);
+    Question(input::Input& given, const store::Reader* stored);
 
     const input::Input& input;
     model::System system;
+    Outputs outputs;
     bifurcation::Box box;
     /// The divisors of `[equilibria] period`, from 1 up.
     std::vector<std::size_t> periods;

@@ -13,7 +13,7 @@ namespace {
 
 using State = store::RecordTable::State;
 
-/// The fields of a record. The state of the richest stable equilibrium follows.
+/// The fields of a record. The state and the outputs of the richest stable equilibrium follow.
 enum Slot : std::size_t { count_slot, stable_slot, growth_slot, state_slot };
 
 class EquilibriumCounter final : public survey::Solver {
@@ -26,8 +26,8 @@ public:
         const std::optional<std::uint64_t> point = queue.next_job();
         if (!point)
             return;
-        const bifurcation::EquilibriumList list =
-            question_.answer(search_, question_.input.grid().coordinates(*point));
+        const solve::Vector parameters = question_.input.grid().coordinates(*point);
+        const bifurcation::EquilibriumList list = question_.answer(search_, parameters);
         const std::span<double> record = queue.record(*point);
         record[count_slot] = static_cast<double>(list.equilibria.size());
         record[stable_slot] = 0;
@@ -36,7 +36,8 @@ public:
                 record[growth_slot] = std::fmin(record[growth_slot], found.spectrum.growth(0));
             if (found.stable()) {
                 ++record[stable_slot];
-                std::ranges::copy(found.state, record.begin() + state_slot);
+                std::ranges::copy(question_.outputs.at(found.state, parameters),
+                                  std::ranges::copy(found.state, record.begin() + state_slot).out);
             }
         }
     }
@@ -82,6 +83,9 @@ public:
                      {"regions", Json::array()}};
         for (std::size_t i = 0; i < names_.size(); ++i)
             summary["datasets"][names_[i]] = result_.fields[state_slot + i].name;
+        for (std::size_t k = 0; k < question_.outputs.names.size(); ++k)
+            summary["outputs"][question_.outputs.names[k]] =
+                result_.fields[state_slot + names_.size() + k].name;
         for (const auto& [region, count] : counts)
             summary["regions"].push_back({{"stable", region.first},
                                           {"absent", region.second},
@@ -149,9 +153,10 @@ private:
             axes.field("stable", Type::int32, "stable equilibria in the box"),
             axes.field("growth", Type::float64, "leading growth rate at the most stable one")};
         list[count_slot].pending = list[stable_slot].pending = -1;
-        for (const std::string& name : names_)
-            list.push_back(axes.field(root.claim(name), Type::float64,
-                                      name + " at the stable equilibrium with most species"));
+        for (const std::vector<std::string>* names : {&names_, &question_.outputs.names})
+            for (const std::string& name : *names)
+                list.push_back(axes.field(root.claim(name), Type::float64,
+                                          name + " at the stable equilibrium with most species"));
         return list;
     }
 

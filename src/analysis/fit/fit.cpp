@@ -78,6 +78,13 @@ public:
         return lacking > 0 ? pending : stored_summary(file, pending);
     }
 
+    [[nodiscard]] std::vector<std::string> varied_parameters() const override {
+        std::vector<std::string> names;
+        for (const Unknown& unknown : question_.unknowns)
+            names.push_back(unknown.name);
+        return names;
+    }
+
     [[nodiscard]] std::string describe(const Json& summary) const override {
         return describe_fit(summary);
     }

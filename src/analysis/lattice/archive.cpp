@@ -13,7 +13,9 @@ using RecordState = store::RecordTable::State;
 constexpr std::size_t sides = std::tuple_size_v<lattice::Extent>;
 constexpr std::size_t count_width = 3 + sides;
 
-std::vector<Archive::Names> claim_names(const std::vector<std::string>& variables) {
+/// Also lists the `fields` of a snapshot.
+std::vector<Archive::Names> claim_names(const Setup& setup, std::vector<std::string>& fields) {
+    const std::vector<std::string>& variables = setup.names;
     store::RootNames root({"generation", "snapshot", "row", "column", "side"});
     std::vector<Archive::Names> names;
     for (const std::string& name : variables)
@@ -21,7 +23,9 @@ std::vector<Archive::Names> claim_names(const std::vector<std::string>& variable
                          root.claim(name + "_occupied"), root.claim(name + "_extent"),
                          root.claim(name + "_change")});
     for (std::size_t i = 0; i < variables.size(); ++i)
-        names[i].field = root.claim(variables[i]);
+        fields.push_back(names[i].field = root.claim(variables[i]));
+    for (const std::string& output : setup.outputs.names)
+        fields.push_back(root.claim(output));
     return names;
 }
 
@@ -62,10 +66,9 @@ store::RecordTable ending_table(const Setup& setup, const std::vector<Archive::N
 } // namespace
 
 Archive::Archive(const Setup& setup)
-    : names(claim_names(setup.names)), state{names.size(),
-                                             static_cast<std::uint64_t>(setup.recipe.geometry.rows),
-                                             static_cast<std::uint64_t>(
-                                                 setup.recipe.geometry.columns)},
+    : names(claim_names(setup, fields)),
+      state{names.size(), static_cast<std::uint64_t>(setup.recipe.geometry.rows),
+            static_cast<std::uint64_t>(setup.recipe.geometry.columns)},
       history(history_table(setup, names)), ending(ending_table(setup, names)), setup_(setup) {}
 
 std::vector<Dataset> Archive::datasets() const {
@@ -77,9 +80,9 @@ std::vector<Dataset> Archive::datasets() const {
         store::counting_scale("side", sides)
             .with_flags({"first_row", "last_row", "first_column", "last_column"})};
     all[1].attributes["long_name"] = "generation";
-    for (std::size_t i = 0; i < names.size(); ++i)
-        all.push_back(reals(names[i].field, {snapshots.size(), state[1], state[2]},
-                            {"snapshot", "row", "column"}, setup_.names[i]));
+    for (std::size_t i = 0; i < fields.size(); ++i)
+        all.push_back(reals(fields[i], {snapshots.size(), state[1], state[2]},
+                            {"snapshot", "row", "column"}, setup_.field_name(i)));
     all.push_back({snapshot_markers, store::Type::uint64, {snapshots.size()}});
     for (const auto& group : {history.datasets(), ending.datasets(), slots().datasets()})
         all.insert(all.end(), group.begin(), group.end());
@@ -105,10 +108,10 @@ std::uint64_t Archive::checksum_of_sites(const store::Reader& file, std::size_t 
                                          std::uint64_t first, std::uint64_t last) const {
     const store::Shape field{state[1], state[2]};
     std::uint64_t sum = 0;
-    for (std::size_t i = 0; i < names.size(); ++i) {
+    for (std::size_t i = 0; i < fields.size(); ++i) {
         std::uint64_t site = first;
         for (const store::Hyperslab& box : store::select_run(field, first, last - first)) {
-            sum += store::checksum(file.read(names[i].field, store::in_layer(n, box)),
+            sum += store::checksum(file.read(fields[i], store::in_layer(n, box)),
                                    i * store::volume(field) + site);
             site += store::volume(box.count);
         }

@@ -25,6 +25,8 @@ public:
     };
     static constexpr const char* snapshot_markers = "checkpoint/snapshots";
 
+    /// The datasets of a snapshot: the field of each variable, and then of each output.
+    std::vector<std::string> fields;
     std::vector<Names> names;
     store::Shape state; ///< variables, rows, columns
     store::RecordTable history;

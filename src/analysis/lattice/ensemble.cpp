@@ -43,7 +43,7 @@ public:
     }
 
     [[nodiscard]] std::vector<store::Dataset> datasets() const override {
-        std::vector<store::Dataset> all = axes_.scales;
+        std::vector<store::Dataset> all = axes_.datasets();
         all.push_back(generations_);
         for (const auto& group : {table_.datasets(), setup_.rasters()})
             all.insert(all.end(), group.begin(), group.end());
@@ -126,7 +126,7 @@ public:
     }
 
     void export_csv(const store::Reader& file, Csv& csv) const override {
-        for (const store::Dataset& scale : axes_.scales)
+        for (const store::Dataset& scale : axes_.datasets())
             csv << (scale.name == "status" ? "status_" : scale.name);
         csv << "generation";
         for (const std::string& name : setup_.names)
@@ -134,9 +134,9 @@ public:
         (csv << "status").end_row();
         table_.scan(file, [&](std::uint64_t point, auto state, std::span<const double> record) {
             const bool done = state == stored_soundly;
-            const std::vector<double> coordinates = grid_.coordinates(point);
             for (std::uint64_t generation = 0; generation <= setup_.last_generation; ++generation) {
-                csv << coordinates << static_cast<double>(generation);
+                axes_.export_point(point, csv);
+                csv << static_cast<double>(generation);
                 for (std::size_t i = 0; i < setup_.names.size(); ++i)
                     csv << (done ? record[table_.offset(i) + generation] : NAN);
                 const char* outcome = std::isnan(record[generation]) ? "broken" : "done";

@@ -37,8 +37,8 @@ Registration lattice_registration() {
                                          : spatial::make_ensemble(input, stored);
     };
     return {"lattice",
-            {Feature::lattice_fields, Feature::grid, Feature::forcing, Feature::series,
-             Feature::timed_events, Feature::discrete_time},
+            {Feature::lattice_fields, Feature::grid, Feature::design, Feature::forcing,
+             Feature::series, Feature::timed_events, Feature::discrete_time},
             std::move(keys),
             make};
 }

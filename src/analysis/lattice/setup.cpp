@@ -42,6 +42,7 @@ lattice::Recipe read_recipe(input::Input& input) {
 
 Setup::Setup(input::Input& input, const store::Reader* stored)
     : recipe(read_recipe(input)), names(recipe.model.variable_names()),
+      outputs(input.grid().axes.empty() ? Outputs(input, {}, stored) : Outputs()),
       transient(input.count(input["run.transient"].source)),
       last_generation(transient + input.count(input["run.duration"].source)),
       seed(input["run.seed"].count()), size_source_(input["lattice.columns"].source) {
@@ -71,7 +72,8 @@ void Setup::read_snapshots(input::Input& input) {
         const bool listed = call && model::lower_case(call->name.text) == "list";
         // One beyond the last generation waits for the run to be extended.
         for (const model::Source& item : listed ? call->arguments : split_list(chosen->source))
-            snapshots.push_back(std::min<std::uint64_t>(input.count(item), last_generation));
+            snapshots.push_back(chosen_snapshots.emplace_back(
+                std::min<std::uint64_t>(input.count(item), last_generation)));
     }
     std::ranges::sort(snapshots);
     snapshots.erase(std::unique(snapshots.begin(), snapshots.end()), snapshots.end());

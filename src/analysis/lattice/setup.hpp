@@ -1,6 +1,7 @@
 #pragma once
 
 #include "trophic/analysis/analysis.hpp"
+#include "trophic/analysis/outputs.hpp"
 #include "trophic/lattice/plan.hpp"
 
 namespace trophic::analysis::spatial {
@@ -13,11 +14,18 @@ public:
 
     lattice::Recipe recipe;
     std::vector<std::string> names; ///< of the variables
+    Outputs outputs;                ///< which a single lattice stores with each snapshot
     std::uint64_t transient;
     std::uint64_t last_generation; ///< the transient included
     std::uint64_t seed;
     /// The generations whose fields are kept, in rising order.
     std::vector<std::uint64_t> snapshots;
+    std::vector<std::uint64_t> chosen_snapshots; ///< those of `snapshot_at`
+
+    /// The name of a variable, or of an output, which is numbered after them.
+    [[nodiscard]] const std::string& field_name(std::size_t i) const {
+        return i < names.size() ? names[i] : outputs.names[i - names.size()];
+    }
 
     /// The rasters, as the result file holds them. Only the master has their values.
     [[nodiscard]] const std::vector<store::Dataset>& rasters() const { return rasters_; }

@@ -77,6 +77,13 @@ public:
         return summary;
     }
 
+    [[nodiscard]] Json annotate(const store::Reader& /*file*/) const override {
+        Json notes{{"chosen", setup_.chosen_snapshots}};
+        for (std::size_t i = 0; i < archive_.fields.size(); ++i)
+            notes["fields"].emplace(setup_.field_name(i), archive_.fields[i]);
+        return notes;
+    }
+
     [[nodiscard]] std::string describe(const Json& summary) const override {
         return describe_lattice(summary);
     }

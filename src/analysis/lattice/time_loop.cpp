@@ -10,7 +10,7 @@ class TimeLoop {
 public:
     TimeLoop(const Setup& setup, const lattice::Plan& plan, const Archive& archive,
              survey::Session& session)
-        : setup_(setup), archive_(archive), world_(session.world), file_(session.file),
+        : setup_(setup), plan_(plan), archive_(archive), world_(session.world), file_(session.file),
           pacer_(session.pacer), slots_(archive.slots()),
           simulation_(plan, setup.landscape(setup.seed, &file_.reader()),
                       setup.recipe.occupied_above, &world_, kernel_cache_) {
@@ -112,12 +112,37 @@ private:
             commit();
     }
 
+    /// Output `k` at this rank's sites.
+    [[nodiscard]] std::vector<double> output_field(std::size_t k) const {
+        const std::vector<std::vector<double>> variables = fields();
+        const lattice::Landscape landscape = setup_.landscape(setup_.seed, &file_.reader());
+        std::vector<model::Expr> site_values;
+        for (std::size_t f = 0; f < landscape.fields.size(); ++f)
+            site_values.emplace_back(model::Symbol{model::Role::field, f});
+        model::Evaluator output({&setup_.outputs.formulas[k], 1});
+        const double time = static_cast<double>(generation_) * plan_.generation_time;
+        std::vector<double> state(variables.size());
+        std::vector<double> values;
+        landscape.survey(site_values, simulation_.patch().rows, simulation_.patch().columns,
+                         [&](std::int64_t, std::int64_t, std::span<const double> site) {
+                             for (std::size_t i = 0; i < state.size(); ++i)
+                                 state[i] = variables[i][values.size()];
+                             values.push_back(
+                                 output({.variables = state, .time = time, .fields = site})[0]);
+                         });
+        return values;
+    }
+
     void write_snapshot(std::size_t n) {
+        const store::Shape all{archive_.fields.size(), archive_.state[1], archive_.state[2]};
         std::uint64_t sum = 0;
-        for (std::size_t i = 0; i < boxes_.size(); ++i) {
-            const std::vector<double> values = simulation_.values(i);
-            sum += store::checksum_of_box(archive_.state, boxes_[i], values);
-            file_.write_split(archive_.names[i].field, store::in_layer(n, share_), values);
+        for (std::size_t i = 0; i < archive_.fields.size(); ++i) {
+            const std::vector<double> values =
+                i < boxes_.size() ? simulation_.values(i) : output_field(i - boxes_.size());
+            store::Hyperslab box = boxes_[0];
+            box.start[0] = i;
+            sum += store::checksum_of_box(all, box, values);
+            file_.write_split(archive_.fields[i], store::in_layer(n, share_), values);
         }
         markers_.push_back(archive_.snapshot_marker(n, world_.sum(sum)));
     }
@@ -160,6 +185,7 @@ private:
     }
 
     const Setup& setup_;
+    const lattice::Plan& plan_;
     const Archive& archive_;
     const cluster::World& world_;
     store::Writer& file_;

@@ -62,10 +62,10 @@ void write_xdmf(const std::filesystem::path& result, const Setup& setup, const A
          << "  <Grid Name=\"lattice\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
     for (std::size_t n = 0; n < setup.snapshots.size(); ++n) {
         file << fmt::format(mesh, setup.snapshots[n], rows, columns);
-        for (std::size_t i = 0; i < setup.names.size(); ++i)
-            file << fmt::format(attribute, escaped(setup.names[i]), rows, columns, n,
+        for (std::size_t i = 0; i < archive.fields.size(); ++i)
+            file << fmt::format(attribute, escaped(setup.field_name(i)), rows, columns, n,
                                 setup.snapshots.size(), escaped(result.filename().string()),
-                                escaped(archive.names[i].field));
+                                escaped(archive.fields[i]));
         file << "   </Grid>\n";
     }
     file << "  </Grid>\n </Domain>\n</Xdmf>\n";

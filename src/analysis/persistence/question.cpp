@@ -106,8 +106,8 @@ Registration persistence_registration() {
     using Type = input::Key::Type;
     return {
         "persistence",
-        {Feature::grid, Feature::forcing, Feature::timed_events, Feature::state_events,
-         Feature::extinction, Feature::angles, Feature::discrete_time},
+        {Feature::grid, Feature::design, Feature::forcing, Feature::timed_events,
+         Feature::state_events, Feature::extinction, Feature::angles, Feature::discrete_time},
         {{"persistence", "species", Type::text, "",
           "The variables that are species; any member of a group stands for it. By default all, or "
           "in a model with groups, all populations and groups. The others are always present."},

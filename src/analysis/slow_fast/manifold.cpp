@@ -66,6 +66,8 @@ public:
         report_["separation"] = count("rises") > 0 && count("falls") > 0 && count("rests") == 0;
         if (view_.size() == 3)
             draw_surface();
+        else
+            draw_slow_nullcline();
         return report_;
     }
 
@@ -161,19 +163,61 @@ private:
         sketch_.add(attracts ? "attracting" : "repelling", "", piece);
     }
 
+    [[nodiscard]] solve::Window window() const {
+        return {{view_[0].low, view_[1].low}, {view_[0].high, view_[1].high}};
+    }
+
+    double slow_rate(const Vector& state) {
+        whole_.visit(state, {});
+        return whole_.rate(question_.slowest());
+    }
+
+    void draw_slow_nullcline() {
+        const auto rate = [&](solve::Place p) { return slow_rate({p[0], p[1]}); };
+        for (const std::vector<solve::Place>& line : solve::contours(rate, window(), 96)) {
+            std::vector<Vector> curve;
+            for (const solve::Place p : line)
+                curve.push_back({p[0], p[1]});
+            sketch_.add("slow_nullcline", "", curve);
+        }
+    }
+
+    /// Lengthens the `nullclines` by the points of `curve` at which the slowest variable rests.
+    void extend_nullclines(const std::vector<Vector>& curve,
+                           std::vector<std::vector<Vector>>& nullclines) {
+        for (std::size_t k = 1; k < curve.size(); ++k) {
+            const double before = slow_rate(curve[k - 1]);
+            const double after = slow_rate(curve[k]);
+            if ((before < 0) == (after < 0))
+                continue;
+            Vector point = curve[k];
+            for (std::size_t i = 0; i < 2; ++i)
+                point[i] = std::lerp(curve[k - 1][i], curve[k][i], before / (before - after));
+            const auto adjoins = [&](const std::vector<Vector>& line) {
+                return line.back()[2] < point[2] &&
+                       std::abs(line.back()[0] - point[0]) < 0.15 * view_[0].width() &&
+                       std::abs(line.back()[1] - point[1]) < 0.15 * view_[1].width();
+            };
+            const auto line = std::ranges::find_if(nullclines, adjoins);
+            (line != nullclines.end() ? *line : nullclines.emplace_back()).push_back(point);
+        }
+    }
+
+    /// In slices, with the curves in which the slowest variable's nullcline cuts it.
     void draw_surface() {
         constexpr double slices = 12;
-        const solve::Window window{{view_[0].low, view_[1].low}, {view_[0].high, view_[1].high}};
+        std::vector<std::vector<Vector>> nullclines;
         for (int k = 0; k <= slices; ++k) {
             const double z = view_[2].low + k / slices * view_[2].width();
             const auto rate = [&](solve::Place p) {
                 whole_.visit(std::array{p[0], p[1], z}, {});
                 return whole_.rate(0);
             };
-            for (const std::vector<solve::Place>& line : solve::contours(rate, window, 48)) {
+            for (const std::vector<solve::Place>& line : solve::contours(rate, window(), 48)) {
                 std::vector<Vector> curve;
                 for (const solve::Place p : line)
                     curve.push_back({p[0], p[1], z});
+                extend_nullclines(curve, nullclines);
                 cut(
                     curve, [&](const Vector& a, const Vector&) { return fast_attracts(a); },
                     [&](std::span<const Vector> piece, bool attracts) {
@@ -182,6 +226,8 @@ private:
                     });
             }
         }
+        for (const std::vector<Vector>& line : nullclines)
+            sketch_.add("slow_nullcline", "", line);
     }
 
     const Question& question_;

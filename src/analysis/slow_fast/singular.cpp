@@ -27,10 +27,12 @@ public:
             const std::optional<Jump> jump = slide();
             if (!jump)
                 return at_rest();
-            for (std::size_t k = 0; k < jumps_.size(); ++k)
-                if (layers_.distance(jumps_[k].to, jump->to) < 1e-5 &&
-                    std::abs(landings_[k] - u_) < 1e3 * tiny())
-                    return on_cycle(k, *jump);
+            const std::optional<std::size_t> repeated = earlier_landing(*jump);
+            if (repeated && !drifts_one_way_since(*repeated))
+                return on_cycle(*repeated, *jump);
+            if (repeated)
+                step_past_chatter();
+            rates_.push_back(now_.rate[level_]);
             jumps_.push_back(*jump);
             landings_.push_back(u_);
             phases_.emplace_back();
@@ -75,6 +77,28 @@ private:
     }
     [[nodiscard]] bool decides_exit_of(std::size_t i) const {
         return !now_.cycles && now_.state.side[i] != 0 && now_.state.exit_level[i] == level_;
+    }
+
+    /// The first jump that came down where `jump` has.
+    [[nodiscard]] std::optional<std::size_t> earlier_landing(const Jump& jump) const {
+        for (std::size_t k = 0; k < jumps_.size(); ++k)
+            if (layers_.distance(jumps_[k].to, jump.to) < 1e-5 &&
+                std::abs(landings_[k] - u_) < 1e3 * tiny())
+                return k;
+        return {};
+    }
+    [[nodiscard]] bool drifts_one_way_since(std::size_t k) const {
+        return !layers_.on_invariant_plane(level_, now_.state.x[level_]) &&
+               std::ranges::all_of(std::span(rates_).subspan(k),
+                                   [&](double rate) { return rate * now_.rate[level_] > 0; });
+    }
+    /// Where fast cycles shrink to nothing, they cannot be told from rest, and each change between
+    /// the two looks like a jump. The drift goes on through that place.
+    void step_past_chatter() {
+        const double step = std::copysign(1e-5 * unit(), now_.rate[level_]);
+        const State beyond = moved(step);
+        u_ += step;
+        jump_from(beyond);
     }
 
     [[nodiscard]] State moved(double step) const {
@@ -301,6 +325,7 @@ private:
     std::vector<SlowPhase> phases_;
     std::vector<Jump> jumps_;
     Vector landings_; ///< u at each jump
+    Vector rates_;    ///< its rate just after
     double last_drawn_cycle_ = HUGE_VAL;
 };
 

@@ -17,6 +17,18 @@ std::size_t read_peaks(const input::Input& input) {
     return peaks->count();
 }
 
+std::size_t read_observed(const model::Source& name, std::vector<std::string> known,
+                          const std::vector<std::string>& outputs) {
+    known.insert(known.end(), outputs.begin(), outputs.end());
+    const auto found = std::ranges::find(known, name.text);
+    if (found == known.end())
+        throw InputError(name,
+                         fmt::format("'{}' is not a variable of the model, nor an output that "
+                                     "a sweep records{}",
+                                     name.text, model::suggestion(name.text, known)));
+    return static_cast<std::size_t>(found - known.begin());
+}
+
 std::optional<Following> read_following(const input::Input& input) {
     const input::Setting* follow = input.find("sweep.follow");
     const input::Setting* direction = input.find("sweep.direction");
@@ -26,6 +38,9 @@ std::optional<Following> read_following(const input::Input& input) {
                                                 "[sweep] follow");
         return {};
     }
+    if (input.grid().design)
+        throw InputError(follow->source, "the rows of a [design] lie on no line, so none can be "
+                                         "followed; use a [grid]");
     std::vector<std::string> names;
     for (const input::Axis& axis : input.grid().axes)
         names.push_back(axis.name);
@@ -52,16 +67,17 @@ std::optional<Following> read_following(const input::Input& input) {
 
 } // namespace
 
-Question::Question(input::Input& input)
-    : grid(input.grid()), variables(input.model().variable_names()), dynamics(read_dynamics(input)),
-      following(read_following(input)) {
+Question::Question(input::Input& input, const store::Reader* stored)
+    : grid(input.grid()), variables(input.model().variable_names()),
+      outputs(input, grid.symbols(), stored),
+      dynamics(outputs.watched_by(input, read_dynamics(input))), following(read_following(input)) {
     const Span span = read_span(input);
     options = {.transient = span.transient,
                .duration = span.duration,
                .exponents = read_exponents(input, "sweep.exponents"),
                .peaks = read_peaks(input)};
     if (const input::Setting* observe = input.find("sweep.observe"))
-        options.observed = observe->count();
+        options.observed = read_observed(observe->source, variables, outputs.names);
     if (const input::Setting* large = input.find("sweep.large"))
         options.large = large->number;
     if (const input::Setting* strobe = input.find("sweep.strobe");
@@ -78,8 +94,9 @@ std::vector<input::Key> keys() {
     using Type = input::Key::Type;
     // clang-format off
     return {
-        {"sweep", "observe", Type::variable, "",
-         "The variable whose peaks give `period`, `swing` and `peaks`. By default the first."},
+        {"sweep", "observe", Type::text, "",
+         "The variable or output whose peaks give `period`, `swing` and `peaks`. By default the "
+         "first variable."},
         {"sweep", "exponents", Type::text, "all",
          "How many Lyapunov exponents to find: `all`, or a count. With 0, chaos and tori are "
          "`undecided`."},

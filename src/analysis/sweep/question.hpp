@@ -1,5 +1,6 @@
 #pragma once
 
+#include "trophic/analysis/outputs.hpp"
 #include "trophic/analysis/stepping.hpp"
 #include "trophic/attractor/classification.hpp"
 
@@ -15,7 +16,14 @@ struct Following {
 
 /// What a sweep's input asks.
 struct Question {
-    explicit Question(input::Input& input);
+    Question(input::Input& input, const store::Reader* stored);
+
+    /// The name of the variable or output whose peaks count.
+    [[nodiscard]] const std::string& observed() const {
+        return options.observed < variables.size()
+                   ? variables[options.observed]
+                   : outputs.names[options.observed - variables.size()];
+    }
 
     /// Whether the grid is gone through twice. Points of the way down then follow all the others.
     [[nodiscard]] bool both_ways() const {
@@ -24,6 +32,7 @@ struct Question {
 
     const input::Grid& grid;
     std::vector<std::string> variables;
+    Outputs outputs;
     orbit::Dynamics dynamics;
     attractor::ClassifyOptions options;
     std::optional<Following> following;

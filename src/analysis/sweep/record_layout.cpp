@@ -1,5 +1,7 @@
 #include "record_layout.hpp"
 
+#include <nlohmann/json.hpp>
+
 #include <utility>
 
 namespace trophic::analysis::sweep {
@@ -41,7 +43,7 @@ RecordLayout::RecordLayout(const Question& question, int version)
 
 std::vector<store::Dataset> RecordLayout::lay_out_fields() {
     const attractor::ClassifyOptions& options = question_.options;
-    const std::string& observed = question_.variables[options.observed];
+    const std::string& observed = question_.observed();
     const bool flow = !question_.dynamics.time().discrete();
     std::vector<store::Dataset> fields{
         axes_.field("regime", Type::int8, "what the orbit settles on")
@@ -88,6 +90,12 @@ std::vector<store::Dataset> RecordLayout::lay_out_fields() {
                 fields.push_back(axes_.field(names_.claim(name + "_extinction_time"), Type::float64,
                                              "time at which " + name + " died out"));
     }
+    first_output_field_ = fields.size();
+    for (const std::string& name : question_.outputs.names)
+        for (const auto& [measure, meaning] :
+             {std::pair{"_min", "least "}, {"_max", "greatest "}, {"_mean", "mean of "}})
+            fields.push_back(
+                axes_.field(names_.claim(name + measure), Type::float64, meaning + name));
     if (question_.following) {
         fields.push_back({ends, Type::float64, fields[0].shape});
         fields.back().shape.push_back(question_.variables.size());
@@ -95,8 +103,17 @@ std::vector<store::Dataset> RecordLayout::lay_out_fields() {
     return fields;
 }
 
+Json RecordLayout::output_datasets() const {
+    Json names = Json::object();
+    std::size_t field = first_output_field_;
+    for (const std::string& output : question_.outputs.names)
+        for (const char* measure : {"min", "max", "mean"})
+            names[output][measure] = fields_[field++].name;
+    return names;
+}
+
 std::vector<store::Dataset> RecordLayout::datasets() const {
-    std::vector<store::Dataset> all = axes_.scales;
+    std::vector<store::Dataset> all = axes_.datasets();
     for (const store::Dataset& scale : {exponent_scale_, peak_scale_})
         if (scale.shape[0] > 0)
             all.push_back(scale);
@@ -139,6 +156,14 @@ void RecordLayout::write(const Classification& classification, std::span<const d
         put_list(classification.extinction_time,
                  question_.dynamics.system().mortal.empty() ? 0 : question_.variables.size());
     }
+    for (std::size_t k = 0; k < question_.outputs.names.size(); ++k) {
+        // An output that is undefined anywhere has no range either.
+        const bool known =
+            !classification.output_mean.empty() && !std::isnan(classification.output_mean[k]);
+        put(known ? classification.output_range[k].low : NAN);
+        put(known ? classification.output_range[k].high : NAN);
+        put(known ? classification.output_mean[k] : NAN);
+    }
     put_list(end, static_cast<std::size_t>(record.end() - next));
 }
 
@@ -174,6 +199,11 @@ Classification RecordLayout::read(std::span<const double> record) const {
         if (!question_.dynamics.system().mortal.empty())
             std::ranges::copy(later.subspan(1, question_.variables.size()),
                               std::back_inserter(classification.extinction_time));
+    }
+    for (std::size_t k = 0; k < question_.outputs.names.size(); ++k) {
+        const auto output = record.subspan(table_.offset(first_output_field_) + 3 * k);
+        classification.output_range.push_back({output[0], output[1]});
+        classification.output_mean.push_back(output[2]);
     }
     return classification;
 }

@@ -20,6 +20,9 @@ public:
     /// The datasets of a record, in its order.
     [[nodiscard]] const std::vector<store::Dataset>& fields() const { return fields_; }
 
+    /// For each output, the names of the datasets of its `min`, `max` and `mean`.
+    [[nodiscard]] Json output_datasets() const;
+
     /// `record` is all NaN at first. `end` is empty unless the attractor is followed.
     void write(const attractor::Classification& classification, std::span<const double> end,
                std::span<double> record) const;
@@ -43,6 +46,7 @@ private:
     const Question& question_;
     bool has_causes_; ///< `undecided_because` and the fields after it, which format 1 lacks
     std::size_t first_later_field_ = 0;
+    std::size_t first_output_field_ = 0;
     store::RootNames names_;
     Axes axes_;
     store::Dataset exponent_scale_;

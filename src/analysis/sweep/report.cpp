@@ -87,7 +87,8 @@ Json summarise(const Question& question, const RecordLayout& layout, const store
     Json summary{{"done", (points - static_cast<double>(counts[0])) / points},
                  {"kind", question.dynamics.time().kind_name()},
                  {"variables", question.variables},
-                 {"observe", question.variables[question.options.observed]},
+                 {"outputs", question.outputs.names},
+                 {"observe", question.observed()},
                  {"axes", layout.axes().summary()},
                  {"points", layout.table().points()},
                  {"damaged", readers.sum(damaged)},
@@ -111,7 +112,8 @@ Json summarise(const Question& question, const RecordLayout& layout, const store
         summary["notes"].push_back(fmt::format(
             "growth is steady and geometric{}; see the dataset growth_rate", at_points(growing)));
     if (only)
-        summary["point"] = summarise_classification(*only, question.variables);
+        summary["point"] =
+            summarise_classification(*only, question.variables, question.outputs.names);
     if (const std::optional<Following>& following = question.following) {
         summary["follow"] = question.grid.axes[following->axis].name;
         summary["direction"] =
@@ -150,8 +152,9 @@ void export_csv(const Question& question, const RecordLayout& layout, const stor
     const store::RecordTable& table = layout.table();
     const auto fields =
         std::span(layout.fields()).first(layout.fields().size() - (question.following ? 1 : 0));
-    for (const store::Dataset& scale : layout.axes().scales)
-        csv << scale.name;
+    if (question.both_ways())
+        csv << "direction";
+    layout.axes().export_names(csv);
     for (const store::Dataset& field : fields) {
         if (field.shape.size() == layout.axes().scales.size())
             csv << field.name;
@@ -165,7 +168,7 @@ void export_csv(const Question& question, const RecordLayout& layout, const stor
     table.scan(file, [&](std::uint64_t point, State state, std::span<const double> record) {
         if (question.both_ways())
             csv << (point < question.grid.size() ? "up" : "down");
-        csv << question.grid.coordinates(point % question.grid.size());
+        layout.axes().export_point(point % question.grid.size(), csv);
         if (state != State::done)
             csv << regime_names[0] << blanks;
         for (std::size_t f = 0; f < fields.size() && state == State::done; ++f)

@@ -15,7 +15,7 @@ namespace {
 class Sweep final : public Analysis {
 public:
     Sweep(input::Input& input, const store::Reader* stored)
-        : question_(input), layout_(question_, store::version_of(stored)) {}
+        : question_(input, stored), layout_(question_, store::version_of(stored)) {}
 
     [[nodiscard]] std::vector<store::Dataset> datasets() const override {
         return layout_.datasets();
@@ -55,7 +55,8 @@ public:
                    : sweep::summarise(question_, layout_, file, readers);
     }
     [[nodiscard]] Json annotate(const store::Reader& file) const override {
-        Json notes{{"pending", pending_points(layout_.table(), file).runs}};
+        Json notes{{"pending", pending_points(layout_.table(), file).runs},
+                   {"outputs", layout_.output_datasets()}};
         if (question_.both_ways())
             notes["differing"] = differing_points(question_, layout_, file).runs;
         return notes;
@@ -77,8 +78,9 @@ private:
 
 Registration sweep_registration() {
     return {"sweep",
-            {Feature::grid, Feature::forcing, Feature::series, Feature::timed_events,
-             Feature::state_events, Feature::extinction, Feature::angles, Feature::discrete_time},
+            {Feature::grid, Feature::design, Feature::forcing, Feature::series,
+             Feature::timed_events, Feature::state_events, Feature::extinction, Feature::angles,
+             Feature::discrete_time},
             sweep::keys(),
             make<sweep::Sweep>};
 }

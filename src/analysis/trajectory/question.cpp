@@ -2,6 +2,8 @@
 
 #include <fmt/format.h>
 
+#include <numbers>
+
 namespace trophic::analysis::trajectory {
 namespace {
 
@@ -13,6 +15,10 @@ std::optional<model::Expr> read_section(input::Input& input) {
     const input::Setting* section = input.find("trajectory.section");
     if (section == nullptr)
         return {};
+    if (!input.grid().axes.empty())
+        throw InputError(section->source,
+                         "a section is recorded for one orbit, not over a [grid] or "
+                         "[design]; a sweep keeps the peaks at each point");
     const model::Expr formula = input.model().resolve(input.names().formula(section->source));
     if (formula.constant())
         throw InputError(section->source, "this section is never crossed: it depends on no "
@@ -74,10 +80,10 @@ orbit::Dynamics read_flow(const input::Input& input) {
 } // namespace
 
 Question::Question(input::Input& input)
-    : variables(input.model().variable_names()), outputs(input.model().resolve(input.outputs())),
-      section(read_section(input)), events(input.model().events),
-      dynamics(read_dynamics(input, default_tolerance)), start_time(read_start_time(input)),
-      schedule(read_schedule(input, start_time)),
+    : grid(input.grid()), variables(input.model().variable_names()),
+      outputs(input.model().resolve(input.outputs(), grid.symbols())), section(read_section(input)),
+      events(input.model().events), dynamics(read_dynamics(input, default_tolerance)),
+      start_time(read_start_time(input)), schedule(read_schedule(input, start_time)),
       exponents(read_exponents(input, "trajectory.exponents")),
       iterates(input["trajectory.iterates"].count()), box(input.box()[0]) {
     constexpr std::size_t most_iterates = 16;
@@ -97,7 +103,13 @@ Question::Question(input::Input& input)
         twin = given->number;
     if (const input::Setting* given = input.find("trajectory.observe"))
         observed = given->count();
-    if (const input::Setting* step = input.find("model.euler_step")) {
+    if (!grid.axes.empty() && !events.empty())
+        input.note(events[0].source, "the events act on every orbit, but their times are stored "
+                                     "only without a [grid] or [design]");
+    if (const input::Setting* step = input.find("model.euler_step"); step && !grid.axes.empty()) {
+        input.note(step->source, "the flow of an Euler map is traced beside it only without a "
+                                 "[grid] or [design]");
+    } else if (step != nullptr) {
         euler_step = input.number(step->source);
         if (euler_step <= 0)
             throw InputError(step->source, "euler_step must be above 0");
@@ -105,21 +117,35 @@ Question::Question(input::Input& input)
     }
 }
 
-OrbitRequest Question::main_request() const {
-    OrbitRequest request{dynamics, dynamics.point({}), schedule, exponents, section, events.size()};
+OrbitRequest Question::main_request(std::span<const double> parameters) const {
+    OrbitRequest request{dynamics, dynamics.point(parameters),           schedule, exponents,
+                         section,  grid.axes.empty() ? events.size() : 0};
     request.start.time = start_time;
     return request;
 }
 
-OrbitRequest Question::twin_request(std::span<const double> first_sample) const {
+OrbitRequest Question::twin_request(std::span<const double> first_sample,
+                                    std::span<const double> parameters) const {
     OrbitRequest request{
-        dynamics, dynamics.point({}).resumed(solve::Vector(variables.size()), schedule.first),
+        dynamics,
+        dynamics.point(parameters).resumed(solve::Vector(variables.size()), schedule.first),
         schedule};
     // Away from zero, so that a population keeps its sign.
     const double offset = *twin / std::sqrt(static_cast<double>(variables.size()));
     for (std::size_t i = 0; i < variables.size(); ++i)
         request.start.state[i] = first_sample[i] + (first_sample[i] < 0 ? -offset : offset);
     return request;
+}
+
+double Question::distance(std::span<const double> one, std::span<const double> other) const {
+    double length = 0;
+    for (std::size_t i = 0; i < variables.size(); ++i) {
+        const double gap = one[i] - other[i];
+        length = std::hypot(length, dynamics.system().is_angle(i)
+                                        ? std::remainder(gap, 2 * std::numbers::pi)
+                                        : gap);
+    }
+    return length;
 }
 
 OrbitRequest Question::flow_request() const {

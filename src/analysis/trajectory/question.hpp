@@ -30,12 +30,17 @@ struct OrbitRequest {
 struct Question {
     explicit Question(input::Input& input);
 
-    [[nodiscard]] OrbitRequest main_request() const;
+    /// `parameters` are the coordinates of a point of the grid, if there is one.
+    [[nodiscard]] OrbitRequest main_request(std::span<const double> parameters = {}) const;
     /// `first_sample` is the main orbit's, beside which the twin starts.
-    [[nodiscard]] OrbitRequest twin_request(std::span<const double> first_sample) const;
+    [[nodiscard]] OrbitRequest twin_request(std::span<const double> first_sample,
+                                            std::span<const double> parameters = {}) const;
+    /// How far apart two states are.
+    [[nodiscard]] double distance(std::span<const double> one, std::span<const double> other) const;
     /// The flow of an Euler map, sampled at the times that the map's steps stand for.
     [[nodiscard]] OrbitRequest flow_request() const;
 
+    const input::Grid& grid;
     std::vector<std::string> variables;
     std::vector<std::string> output_names;
     std::vector<model::Expr> outputs;

@@ -4,7 +4,6 @@
 #include "trophic/survey/readers.hpp"
 
 #include <algorithm>
-#include <numbers>
 #include <numeric>
 #include <utility>
 
@@ -169,16 +168,11 @@ private:
             main.read(file_.reader(), sampler_->place().samples - count, twin ? count : 0).values;
         Rows records;
         for (std::size_t row = 0; row < count; ++row) {
-            double distance = 0;
-            for (std::size_t i = 1; i <= n; ++i) {
-                records.push_back(rows[row * (1 + n) + i]);
-                const double gap = twin ? records.back() - others[row * main.width() + i] : 0;
-                distance = std::hypot(distance, question_.dynamics.system().is_angle(i - 1)
-                                                    ? std::remainder(gap, 2 * std::numbers::pi)
-                                                    : gap);
-            }
+            const auto state = std::span(rows).subspan(row * (1 + n) + 1, n);
+            records.insert(records.end(), state.begin(), state.end());
             if (twin)
-                records.push_back(distance);
+                records.push_back(
+                    question_.distance(state, std::span(others).subspan(row * main.width() + 1)));
         }
         return records;
     }

@@ -133,10 +133,20 @@ void Sampler::trace(double seconds) {
             slice_is_over_ = full() || clock.seconds() > seconds;
         }
     }
-    while (place_.ending != Ending::pending && !done() && !full()) {
-        samples.push_back(request_.schedule.time(place_.samples++));
-        samples.insert(samples.end(), point_.size() + estimates_.size(), NAN);
-    }
+    while (place_.ending != Ending::pending && !done() && !full())
+        add_blank_sample();
+}
+
+orbit::Task<bool> Sampler::trace_whole(orbit::OrbitHandle& handle) {
+    co_await run_slice(handle);
+    while (!done())
+        add_blank_sample();
+    co_return true;
+}
+
+void Sampler::add_blank_sample() {
+    samples.push_back(request_.schedule.time(place_.samples++));
+    samples.insert(samples.end(), point_.size() + estimates_.size(), NAN);
 }
 
 orbit::Task<bool> Sampler::run_slice(orbit::OrbitHandle& handle) {

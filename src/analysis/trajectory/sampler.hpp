@@ -15,6 +15,9 @@ enum class Ending : std::uint8_t {
     ambiguous_sliding
 };
 
+inline const std::vector<std::string> ending_names{"pending", "finished", "diverged",
+                                                   "stalled", "piled_up", "ambiguous_sliding"};
+
 /// Follows one orbit, slice by slice, and yields its samples, crossings and events.
 ///
 /// A flow takes the steps that its error allows, and samples are interpolated in them. Where a
@@ -38,6 +41,8 @@ public:
 
     /// Goes on for about this long, or until `full`.
     void trace(double seconds);
+    /// In place of that, takes all the samples at once, in a pool that other orbits share.
+    orbit::Task<bool> trace_whole(orbit::OrbitHandle& handle);
 
     [[nodiscard]] const Place& place() const { return place_; }
     [[nodiscard]] double time() const { return place_.state.empty() ? 0 : place_.state[0]; }
@@ -60,6 +65,7 @@ public:
 
 private:
     orbit::Task<bool> run_slice(orbit::OrbitHandle& handle);
+    void add_blank_sample();
     void restore_state(orbit::Orbit& orbit);
     void save_state(const orbit::Orbit& orbit);
     void set_stop(orbit::Orbit& orbit) const;

@@ -1,7 +1,10 @@
 #include "trophic/analysis/summary.hpp"
 
 #include "exponents.hpp"
+#include "graphs.hpp"
+#include "maxima.hpp"
 #include "report.hpp"
+#include "separation.hpp"
 
 #include <nlohmann/json.hpp>
 
@@ -49,10 +52,8 @@ Json summarise_track(const Question& question, const Track& track, const store::
     const std::vector<std::string>& names = question.variables;
     const solve::Vector ending =
         audit.complete ? track.ending.read(file, 0, 1).values : solve::Vector{0, NAN};
-    const std::array words{"pending", "finished", "diverged",
-                           "stalled", "piled_up", "ambiguous_sliding"};
     Json summary{{"stored", audit.samples},
-                 {"outcome", words.at(static_cast<std::size_t>(ending[0]))},
+                 {"outcome", ending_names.at(static_cast<std::size_t>(ending[0]))},
                  {"ended_at", ending[1]},
                  {"state", keyed(names, std::span(digest.last).subspan(track.first_variable()))},
                  {"minimum", keyed(names, digest.low)},
@@ -66,38 +67,15 @@ Json summarise_track(const Question& question, const Track& track, const store::
     return summary;
 }
 
-/// Fits a line to the logarithm of the twin's distance, by least squares, up to the first sample
-/// at which that is no longer small beside the orbit or is lost in its error.
 Json fit_separation(const Question& question, const Track& twin, const store::Reader& file,
                     std::uint64_t samples, double orbit_size) {
     const std::size_t n = question.variables.size();
-    const orbit::Dynamics& dynamics = question.dynamics;
-    const bool adaptive = !dynamics.time().discrete() && !dynamics.stepping().fixed();
-    const double noise = 1e-13 + (adaptive ? 10 * dynamics.stepping().tolerance : 0);
-    const double saturation = 0.01 * orbit_size;
-    double count = 0;
-    double sum = 0;
-    double moment = 0;
-    const auto add = [&](std::uint64_t sample, auto, std::span<const double> record) {
-        if (static_cast<double>(sample) != count)
-            return;
-        double size = 1e-280;
-        for (const double value : record.first(n))
-            size = std::max(size, std::abs(value));
-        if (!(record[n] > noise * size && record[n] < saturation))
-            return;
-        sum += std::log(record[n]);
-        moment += count * std::log(record[n]);
-        ++count;
+    SeparationFit fit(question, orbit_size);
+    const auto add = [&](std::uint64_t, auto, std::span<const double> record) {
+        fit.add(record.first(n), record[n]);
     };
     twin.samples.scan(file, add, 0, samples);
-    if (count < 3)
-        return {{"exponent", nullptr}};
-    const double middle = (count - 1) / 2;
-    const double slope = (moment - middle * sum) / (count * (count * count - 1) / 12);
-    return {{"exponent", slope / question.schedule.every},
-            {"fitted_until", question.schedule.time(static_cast<std::uint64_t>(count) - 1)},
-            {"fitted_start", std::exp(sum / count - slope * middle)}};
+    return fit.summary();
 }
 
 /// With no crossing, the range of the expression over the samples tells why.
@@ -117,34 +95,6 @@ Json summarise_section(const Question& question, const Track& main, const store:
     main.samples.scan(file, add, 0, audit.samples);
     summary["range"] = {low, high};
     return summary;
-}
-
-/// The graphs of a map of one variable and of its chosen iterate.
-Json graphs(const Question& question, const Digest& digest) {
-    constexpr int intervals = 2000;
-    const double margin = 0.1 * (digest.high[0] - digest.low[0]) + 0.01 * digest.size();
-    solve::Range range{digest.low[0] - margin, digest.high[0] + margin};
-    if (question.box) {
-        // An orbit may leave its box, but is not followed far.
-        const auto [low, high] = *question.box;
-        range = {std::max(std::min(low, digest.low[0]), 2 * low - high),
-                 std::min(std::max(high, digest.high[0]), 2 * high - low)};
-    }
-    if (!(range.low < range.high))
-        return nullptr;
-    model::Evaluator map(question.dynamics.system().equations);
-    Json curves{{"order", question.iterates}};
-    for (int k = 0; k <= intervals; ++k) {
-        double x = std::lerp(range.low, range.high, static_cast<double>(k) / intervals);
-        curves["x"].push_back(x);
-        for (std::size_t order = 1; order <= question.iterates; ++order) {
-            x = map({.variables = {&x, 1}})[0];
-            if (order == 1)
-                curves["map"].push_back(x);
-        }
-        curves["iterate"].push_back(x);
-    }
-    return curves;
 }
 
 } // namespace
@@ -196,16 +146,22 @@ Json summarise(const Question& question, const Archive& archive, const store::Re
 Json annotate(const Question& question, const Archive& archive, const store::Reader& file) {
     const std::size_t n = question.variables.size();
     Json notes{{"span", {question.schedule.first, question.schedule.last}},
-               {"has_angles", !question.dynamics.system().angles.empty()},
                {"datasets", {{"section", archive.section_names}}}};
-    for (const Track& track : archive.tracks)
+    for (const Track& track : archive.tracks) {
+        const std::size_t outputs = track.role == Track::Role::main ? question.outputs.size() : 0;
         for (const store::Dataset& field :
-             std::span(track.fields).subspan(track.first_variable(), n))
+             std::span(track.fields).subspan(track.first_variable(), n + outputs))
             notes["datasets"][track.name].push_back(field.name);
-    if (n == 1 && question.dynamics.time().discrete() && !question.dynamics.system().uses_time()) {
-        const Track& main = archive.tracks[0];
-        notes["graphs"] = graphs(question, {main, n, file, archive.audit(main, file).samples});
     }
+    const Track& main = archive.tracks[0];
+    const std::uint64_t stored = archive.audit(main, file).samples;
+    if (has_graph(question)) {
+        const Digest digest(main, n, file, stored);
+        notes["graphs"] =
+            Json::array({graphs_of_map(question, {digest.low[0], digest.high[0]}, {})});
+    }
+    if (!question.dynamics.time().discrete() && !question.section)
+        notes["maxima"] = find_maxima(question, main, file, stored);
     return notes;
 }
 

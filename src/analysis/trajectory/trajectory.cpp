@@ -1,5 +1,6 @@
 #include "trophic/analysis/trajectory/trajectory.hpp"
 
+#include "family.hpp"
 #include "recorder.hpp"
 #include "report.hpp"
 
@@ -85,10 +86,14 @@ private:
 
 Registration trajectory_registration() {
     return {"trajectory",
-            {Feature::forcing, Feature::series, Feature::timed_events, Feature::state_events,
-             Feature::extinction, Feature::angles, Feature::discrete_time},
+            {Feature::grid, Feature::design, Feature::forcing, Feature::series,
+             Feature::timed_events, Feature::state_events, Feature::extinction, Feature::angles,
+             Feature::discrete_time},
             trajectory::keys(),
-            make<trajectory::Trajectory>};
+            [](input::Input& input, const store::Reader* stored) {
+                return input.grid().axes.empty() ? make<trajectory::Trajectory>(input, stored)
+                                                 : trajectory::make_family(input);
+            }};
 }
 
 } // namespace trophic::analysis

@@ -51,4 +51,29 @@ std::vector<std::complex<double>> eigenvalues(const Matrix& a) {
     return values;
 }
 
+std::vector<std::vector<std::complex<double>>>
+eigenvectors(const Matrix& a, std::span<const std::complex<double>> values) {
+    const auto n = static_cast<Eigen::Index>(a.rows());
+    std::vector vectors(values.size(), std::vector<std::complex<double>>(a.rows(), NAN));
+    if (!all_finite(a.entries()))
+        return vectors;
+    const Eigen::EigenSolver<Eigen::MatrixXd> solver(
+        Eigen::Map<const Eigen::MatrixXd>(a.entries().data(), n, n));
+    if (solver.info() != Eigen::Success)
+        return vectors;
+    Eigen::VectorXcd unmatched = solver.eigenvalues();
+    const Eigen::MatrixXcd all = solver.eigenvectors();
+    for (std::size_t k = 0; k < values.size(); ++k) {
+        Eigen::Index nearest = 0;
+        (unmatched.array() - values[k]).abs().minCoeff(&nearest);
+        unmatched[nearest] = HUGE_VAL;
+        Eigen::Index largest = 0;
+        const double size = all.col(nearest).cwiseAbs().maxCoeff(&largest);
+        for (Eigen::Index i = 0; i < n; ++i)
+            vectors[k][static_cast<std::size_t>(i)] =
+                all(i, nearest) * std::conj(all(largest, nearest)) / size;
+    }
+    return vectors;
+}
+
 } // namespace trophic::solve

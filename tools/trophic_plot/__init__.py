@@ -1,1 +1,0 @@
-"""The pictures of `trophic plot`: one module for each analysis, named after it."""
