@@ -191,6 +191,21 @@ def test_roots_with_no_closed_form_are_searched_for():
     report = derive(path_of("stirred-tank"), "--parameters.D=0.1315")
     assert len(at_input(report)) == 3
     assert any("may be incomplete" in note for note in report["notes"])
+    # Births of u^n/(u^n + half^n) balance deaths only at other parameters than the input's.
+    (living,) = shipped("sigmoid-decay")["implicit_equilibria"]
+    assert living["at_input"] == []
+    assert values(living["equations"], u=3, half=3, n=2.5, d=1 / 6) == approx([0], abs=1e-12)
+
+
+def test_two_exponentials_balance_in_closed_form():
+    report = derive(model("x = x*(a*exp(-b*x) - c*exp(x))", "a = 3; b = 2; c = 1", "x = 1"))
+    assert values([interior(report)["state"]["x"]], a=6, b=3, c=2) == approx([math.log(3) / 4])
+
+
+def test_special_parameters_are_pointed_out():
+    # With a12 = a21 = 1 the nullclines coincide, which the general formulas cannot show.
+    report = derive(path_of("competition"), "--parameters.a12=1", "--parameters.a21=1")
+    assert any("special case" in note for note in report["notes"])
 
 
 def assert_is_function_of(formula, known, points, **names):

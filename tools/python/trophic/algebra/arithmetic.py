@@ -9,6 +9,7 @@ Number: TypeAlias = Any  # mpmath's real or complex numbers; not a number where 
 
 mp = mpmath.mp.clone()
 mp.dps = 80
+MOST_BITS = 5000  # mpmath has no overflow, but its functions of vast numbers never finish
 
 
 def is_real(value: Number) -> bool:
@@ -29,7 +30,7 @@ def total(terms: Sequence[Number]) -> Number:
 
 
 def _bounded(function: Callable[[Number], Number]) -> Callable[[Number], Number]:
-    """mpmath never overflows, but would take for ever over the exponential of an exponential."""
+    """For a function whose result is vast long before its argument is."""
     return lambda u: function(u) if abs(u) < 1e15 else mp.nan
 
 
@@ -66,6 +67,6 @@ def apply(name: str, operands: Sequence[Number]) -> Number:
         value = OPERATIONS[name](*operands)
     except (ArithmeticError, ValueError, TypeError, AttributeError):
         return mp.nan  # A division by zero, or a real function of a complex number.
-    if not mp.isfinite(value):
+    if not mp.isfinite(value) or mp.mag(value) > MOST_BITS:
         return mp.nan
     return value if value.imag else value.real

@@ -1,5 +1,6 @@
 """`trophic derive`: runs each part within its time, and prints what they found."""
 
+import gc
 import json
 import signal
 import sys
@@ -15,6 +16,7 @@ from .latex import LatexPrinter, distinct_name
 from .model import Model
 from .printing import Printer
 from .report import LatexPage, Page, Record, lay_out
+from .symbolic import sp
 
 FAILED = 1
 BAD_INPUT = 2
@@ -36,6 +38,10 @@ def _run(part: Part, request: Request) -> Iterator[Finding]:
 
 
 def _findings(request: Request) -> Iterator[Finding]:
+    # SymPy loads more of itself at its first sum. Each part would do so anew, and copy all pages
+    # that the garbage collector touches.
+    sp.Add(sp.pi, 1)
+    gc.freeze()
     for name, part in PARTS.items():
         try:
             yield from within(request["seconds"], partial(_run, part, request))
@@ -76,7 +82,7 @@ def derive(request: Request) -> Record:
 def _written(request: Request, report: Record) -> str:
     if request["form"] == "json":
         if report["implicit_equilibria"]:
-            report["notes"].append("Equilibria with no closed form are in implicit_equilibria.")
+            report["notes"].append("Families and implicit roots are in implicit_equilibria.")
         for record in report["equilibria"] + report["implicit_equilibria"]:
             for member in [member for member in record if member.startswith("brief_")]:
                 del record[member]

@@ -100,8 +100,8 @@ def _branches(system: System) -> list[System] | None:
                 for k, factor in enumerate(factors)
             ]
     methods: list[Callable[[System], list[System] | None]] = [
-        _invert_alone, _eliminate_linear, _invert, _balance_powers, _set_aside_polynomial,
-        _lower_degree,
+        _invert_alone, _eliminate_linear, _invert, _balance_powers, _balance_exponentials,
+        _set_aside_polynomial, _lower_degree,
     ]
     for method in methods:
         if (branches := method(system)) is not None:
@@ -238,6 +238,24 @@ def _balance_powers(system: System) -> list[System] | None:
             usual = replace(system, requires=system.requires + (Inequality(ratio),))
             root = _exchange(usual, equation, unknown - ratio ** (1 / (m - n)))
             return [_exchange(system, equation, unknown)] + [root] * (sign(ratio) != -1)
+    return None
+
+
+def _balance_exponentials(system: System) -> list[System] | None:
+    """Turns a exp(u) + b exp(v) = 0 into u - v = log(-b/a)."""
+    for equation in system.equations:
+        weights: dict[Expr, Expr] = {}
+        for term in sp.Add.make_args(equation):
+            weight, rest = term.as_independent(*system.unknowns, as_Add=False)
+            weights[rest] = weights.get(rest, 0) + weight
+        parts = [[part for part in sp.Mul.make_args(rest) if part != 1] for rest in weights]
+        if len(parts) == 2 and all(isinstance(part, sp.exp) for some in parts for part in some):
+            (a, b), (u, v) = weights.values(), (sp.Add(*(p.exp for p in some)) for some in parts)
+            exists = Inequality(tidy(-b / a))
+            usual = replace(system, requires=system.requires + (exists,))
+            if exists.is_impossible():
+                return []
+            return [_exchange(usual, equation, u - v - sp.log(exists.formula))]
     return None
 
 

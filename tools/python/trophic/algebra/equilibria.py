@@ -85,16 +85,17 @@ class Writer:
             return
         if solution.is_periodic:
             yield note("Equilibria that differ by whole turns of an angle are listed once.")
-        if not solution.implicit and not any(w.is_input for w in found):
+        given = [w for w in found if w.is_input]
+        if any(w.is_special for w in given) or not (given or solution.implicit):
             yield note(
-                "The input's parameters are a special case, in which a formula has no value. "
+                "The input's parameters are a special case, in which a divisor is zero. "
                 "There may be other equilibria in that case."
             )
         member = "implicit_equilibria" if solution.implicit or solution.free else "equilibria"
         record = self._state(equilibrium, real)
         record["at_input"] = [
-            w.describe() for w in found
-            if w.is_input and w.exists and not (w.is_spurious and solution.implicit) and w.rests
+            w.describe() for w in given
+            if w.exists and w.rests and (w.is_special or not w.is_spurious or not solution.implicit)
         ]
 
         known = Conjunction()
@@ -144,7 +145,7 @@ class Writer:
         record: dict[str, Any] = {
             "state": {names[x]: printer(value) for x, value in equilibrium.state.items()},
             **dict.fromkeys(("characteristic_polynomial", "conditions")),
-            **dict.fromkeys(("feasibility", "stability")),
+            **dict.fromkeys(("feasibility", "stability", "never_feasible", "never_stable")),
         }
         if solution.implicit or solution.free:
             record["free"] = [names[x] for x in solution.free]

@@ -34,6 +34,12 @@ class Witness:
         """Whether it breaks what elimination took for granted."""
         return any(self.point(formula) == 0 for formula in self.equilibrium.solution.nonzero)
 
+    @property
+    def is_special(self) -> bool:
+        """Whether it is the parameters alone that do so."""
+        broken = [each for each in self.equilibrium.solution.nonzero if self.point(each) == 0]
+        return bool(broken) and not any(each.has(*self.model.variables) for each in broken)
+
     @cached_property
     def exists(self) -> bool:
         requires = self.equilibrium.solution.requires
@@ -130,7 +136,7 @@ def witnesses(model: Model, equilibrium: Equilibrium) -> Iterator[Witness]:
             if all(map(mp.isfinite, state.values())):
                 state = {x: value.real if is_real(value) else value for x, value in state.items()}
                 witness = Witness(model, equilibrium, root.moved(state), k == 0)
-                seen += witness.exists
+                seen += witness.exists and not witness.is_spurious
                 yield witness
         if seen >= 6 and k >= 3 or not model.parameters and k >= 1:
             return
