@@ -60,7 +60,9 @@ def test_a_grid_of_trajectories_has_its_axes_before_time():
 def test_a_stopped_grid_resumes_without_its_table():
     flag = save_design("r,x", 0.1 + qmc.LatinHypercube(2, seed=1).random(3000))
     whole = run(LOGISTIC, flag)
-    trophic("run", "input.ini", flag, "-o", "result.h5", "--force", "--wall-time=00:00:00", status=75)
+    trophic(
+        "run", "input.ini", flag, "-o", "result.h5", "--force", "--wall-time=00:00:00", status=75
+    )
     Path("samples.csv").unlink()
     trophic("resume", "result.h5", ranks=2)
     assert_same_bits(whole, datasets())
@@ -72,7 +74,10 @@ def test_an_orbit_that_diverges_leaves_the_others():
     result = run(LOGISTIC, "--equations.x=r*x^2", "--grid.r=list(-1, 2.5)")
     assert list(result["outcome"]) == [1, 2] and result["ended_at"][1] == pytest.approx(4)
     assert result["x"][0] == pytest.approx(0.1 / (1 + 0.1 * result["time"]))
-    assert np.isnan(result["x"][1, 9:]).all() and "1 of the orbits ended early" in summary()["notes"][0]
+    assert (
+        np.isnan(result["x"][1, 9:]).all()
+        and "1 of the orbits ended early" in summary()["notes"][0]
+    )
 
 
 def test_events_and_extinction_over_a_grid():
@@ -105,7 +110,9 @@ def test_a_latin_hypercube_against_scipy():
 ])
 def test_a_design_has_the_one_axis_sample(analysis, dataset, column):
     rows = 1 + qmc.LatinHypercube(2, seed=3).random(20)
-    result = run(LOGISTIC, save_design("r,K", rows), f"--run.analysis={analysis}", "--run.duration=200")
+    result = run(
+        LOGISTIC, save_design("r,K", rows), f"--run.analysis={analysis}", "--run.duration=200"
+    )
     assert result[dataset] == pytest.approx(rows[:, column]) and (result["K"] == rows[:, 1]).all()
     with xarray.open_dataset("result.h5", engine="h5netcdf") as data:
         assert data[dataset].dims == data["r"].dims == ("sample",)
@@ -140,4 +147,7 @@ def test_basins_and_lattices_take_a_design():
 ])
 def test_bad_designs(table, flags, words):
     Path("samples.csv").write_text(table)
-    assert words in trophic("check", write(LOGISTIC), "--design.table=samples.csv", *flags, status=2).stderr
+    assert (
+        words
+        in trophic("check", write(LOGISTIC), "--design.table=samples.csv", *flags, status=2).stderr
+    )

@@ -172,7 +172,9 @@ def test_equilibria_with_their_jacobians_and_eigenvectors():
     assert np.array(endemic["jacobian"]) == pytest.approx(jacobian)
     assert result["jacobian"][1] == pytest.approx(jacobian)
     for found in summary()["equilibria"]:
-        values, vectors = (np.array(found[key]) @ [1, 1j] for key in ("eigenvalues", "eigenvectors"))
+        values, vectors = (
+            np.array(found[key]) @ [1, 1j] for key in ("eigenvalues", "eigenvectors")
+        )
         assert vectors @ np.transpose(found["jacobian"]) == pytest.approx(values[:, None] * vectors)
         assert np.linalg.norm(vectors, axis=1) == pytest.approx(1)
     regions = run(EPIDEMIC, "--run.analysis=equilibria", "--grid.b=list(0.25, 2)")

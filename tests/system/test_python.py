@@ -65,8 +65,13 @@ def test_the_manual_page():
 def test_keywords_alone_make_an_input():
     rates = np.random.default_rng(1).random(20_000)
     result = trophic.run(
-        equations={"x": "-r*x"}, parameters={"r": 1}, initial={"x": np.float32(2)}, grid={"r": rates},
-        run={"analysis": "trajectory", "duration": 1}, trajectory={"sample_every": 1}, ranks=2,
+        equations={"x": "-r*x"},
+        parameters={"r": 1},
+        initial={"x": np.float32(2)},
+        grid={"r": rates},
+        run={"analysis": "trajectory", "duration": 1},
+        trajectory={"sample_every": 1},
+        ranks=2,
     )
     assert (result.data.r == rates).all() and result.data.x.dims == ("r", "time")
     assert result.data.x.sel(time=1).values == pytest.approx(2 * np.exp(-rates))
@@ -125,8 +130,12 @@ def test_pip_installs_it_from_a_git_url():
     subprocess.run([sys.executable, "-m", "pip", "install", "-q", "--no-index", "--no-deps",
                     "--no-build-isolation", "--target", "site", url], check=True, env=ENVIRONMENT)
     assert Path("site/trophic/py.typed").exists()
-    done = python(f"import trophic; print(trophic.run({POND!r}).plot(), trophic.__file__)",
-                  PYTHONPATH="site", TROPHIC="", PATH=f"{Path(PROGRAM).parent}:{ENVIRONMENT['PATH']}")
+    done = python(
+        f"import trophic; print(trophic.run({POND!r}).plot(), trophic.__file__)",
+        PYTHONPATH="site",
+        TROPHIC="",
+        PATH=f"{Path(PROGRAM).parent}:{ENVIRONMENT['PATH']}",
+    )
     assert "Figure" in done.stdout and "site/trophic" in done.stdout, done.stderr
 
 
@@ -137,7 +146,9 @@ def test_species_share_an_axis_and_the_parameters_are_stated():
     assert foot(figure).startswith("K = 4, death = 0.5")
     assert len(result.plot(panels="time", axes="separate").axes) == 4
     assert len(result.plot(panels="time", axes="shared").axes) == 1
-    apart = trophic.run(POND, equations={"y": "y*(x/(1 + x) - death)", "z": "1000 - z"}, initial={"z": 0})
+    apart = trophic.run(
+        POND, equations={"y": "y*(x/(1 + x) - death)", "z": "1000 - z"}, initial={"z": 0}
+    )
     assert [axes.get_ylabel() for axes in apart.plot(panels="time").axes[:2]] == ["x, y", "z"]
 
 
@@ -150,7 +161,9 @@ def test_options_from_the_input_flags_and_keywords():
     assert (axes.get_xlim(), axes.get_ylim(), axes.get_xlabel()) == ((10, 20), (0, 9), text)
     assert (axes.lines[0].get_ydata() == result.data.total).all()
     assert figure._suptitle.get_text() == "pond #1"
-    driver.trophic("plot", "result.h5", "--size", "4,3", "--dpi", "50", "--ylabel", text, "--xlim", "-5..5")
+    driver.trophic(
+        "plot", "result.h5", "--size", "4,3", "--dpi", "50", "--ylabel", text, "--xlim", "-5..5"
+    )
     assert matplotlib.image.imread("result.png").shape[:2] == (150, 200)
     listed = driver.trophic("plot", "result.h5", "--panels", "list").stdout.split()
     assert listed == result.panels and "portrait" in listed

@@ -42,7 +42,9 @@ def run(
     else:
         words.append(os.path.abspath(source))
     if source is None:
-        text = "".join(f"[{name}]\n" + "".join(f"{x}\n" for x in own) for name, own in lines.items())
+        text = "".join(
+            f"[{name}]\n" + "".join(f"{x}\n" for x in own) for name, own in lines.items()
+        )
         (scratch / "input.ini").write_text(text, encoding="utf-8")
     else:
         flags = [f"--{name}.{line}\n" for name, own in lines.items() for line in own]

@@ -50,7 +50,9 @@ def diagram(panel: Axes, curves: Curves, name: str) -> None:
 def eigenvalues(panel: Axes, curves: Curves, kind: str, part: str) -> None:
     """Along each branch of one `kind`: their "real" or "imaginary" parts, or their "modulus"."""
     values = curves.stored["eigenvalue_real"] + 1j * curves.stored["eigenvalue_imaginary"]
-    heights: Array = {"real": values.real, "imaginary": values.imag, "modulus": np.abs(values)}[part]
+    heights: Array = {"real": values.real, "imaginary": values.imag, "modulus": np.abs(values)}[
+        part
+    ]
     across = curves.values(curves.parameters[0])
     branches = [branch for branch in curves.branches if branch.kind == kind]
     for k, branch in enumerate(branches):
@@ -91,7 +93,9 @@ def compose(picture: Picture) -> None:
         raise InputError("no branch is stored yet; continue with 'trophic resume'")
     has_loci = any(branch.is_locus for branch in curves.branches)
     if len(curves.parameters) == 2:
-        picture.add("curves", partial(plane, curves=curves), (6.4, 4.8), row="plane", default=has_loci)
+        picture.add(
+            "curves", partial(plane, curves=curves), (6.4, 4.8), row="plane", default=has_loci
+        )
         if not has_loci:
             picture.remark("No curve of bifurcations was found in these ranges.")
     known = [name for name in curves.datasets if name not in curves.parameters]

@@ -48,7 +48,9 @@ def best_view(curves: list[Array]) -> tuple[float, float]:
         area = np.sqrt(abs(np.linalg.det(np.cov(page)))) if points.size else 0
         return float(np.unique(cells[0] * 10 * CELLS + cells[1]).size * (0.02 + area))
 
-    views = [(up, side + turn) for up in (20, 32) for side in (-90, 0, 90, -180) for turn in (30, 60)]
+    views = [
+        (up, side + turn) for up in (20, 32) for side in (-90, 0, 90, -180) for turn in (30, 60)
+    ]
     return max(views, key=cover)
 
 

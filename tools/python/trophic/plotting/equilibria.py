@@ -41,7 +41,9 @@ def scatter_states(panel: Axes, summary: dict[str, Any], names: list[str]) -> No
     for index, found in enumerate(summary["equilibria"]):
         points = states_of(found)
         across = [state.get(names[0], np.nan) for state in points]
-        up = [state.get(names[1], np.nan) if names[1:] else found.get("period", 0) for state in points]
+        up = [
+            state.get(names[1], np.nan) if names[1:] else found.get("period", 0) for state in points
+        ]
         look = look_of(index, found)
         panel.plot(across, up, **({"color": look["color"], "lw": 2} if "curve" in found else look))
     panel.set(xlabel=names[0], title="equilibria (filled if stable)")
@@ -89,7 +91,10 @@ def compose_listing(picture: Picture) -> None:
     if not as_bars and names[2:]:
         picture.remark(f"Not drawn: {listed(names[2:])}; see --variables.")
     add = partial(picture.add, size=(3.9, 3.5), row="listing")
-    add("states", partial(bars_of_states if as_bars else scatter_states, summary=summary, names=names))
+    add(
+        "states",
+        partial(bars_of_states if as_bars else scatter_states, summary=summary, names=names),
+    )
     add("eigenvalues", partial(spectra, summary=summary),
         default=sum(len(found["eigenvalues"]) for found in equilibria) > 1)
     for index, found in enumerate(equilibria[:MOST_IN_LEGEND]):
@@ -155,8 +160,12 @@ def compose(picture: Picture) -> None:
             ("states", states, "the stable equilibrium"),
             ("growth", {"growth": stored["growth"]}, "leading growth rate"),
         ]:
-            picture.add(name, partial(draw_line, stored=stored, series=series, name=title), (6, 2.1),
-                        default=any(np.isfinite(values).any() for values in series.values()))
+            picture.add(
+                name,
+                partial(draw_line, stored=stored, series=series, name=title),
+                (6, 2.1),
+                default=any(np.isfinite(values).any() for values in series.values()),
+            )
     elif len(stored.axes) == 2:
         picture.add("regions", partial(draw_regions, stored=stored), (5.5, 5), row="plane")
         for name, series in [("states", states), ("growth", {"growth rate": stored["growth"]})]:

@@ -30,7 +30,9 @@ class Occupancy:
 
     def place_of(self, data: Array) -> Array:
         with np.errstate(all="ignore"):
-            return np.asarray((self.panel.transData.transform(data) - self.panel.bbox.p0) * self.scale)
+            return np.asarray(
+                (self.panel.transData.transform(data) - self.panel.bbox.p0) * self.scale
+            )
 
     def box(self, centre: Array, size: Array) -> Array | None:
         """A view of the cells under a box; None if that leaves the panel."""

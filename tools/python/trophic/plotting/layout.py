@@ -49,7 +49,9 @@ def place(figure: Figure, rows: list[list[Panel]], heights: list[float]) -> list
         widths = max(([p.size[0] for p in r] for r in rows if r[0].row == row[0].row), key=len)
         cells = grid[k].subgridspec(1, len(widths), width_ratios=widths)
         for cell, panel in zip(cells, row):
-            placed.append((panel, figure.add_subplot(cell, projection="3d" if panel.solid else None)))
+            placed.append(
+                (panel, figure.add_subplot(cell, projection="3d" if panel.solid else None))
+            )
     return placed
 
 
@@ -77,7 +79,9 @@ def small_print(picture: Picture, width: float) -> list[str]:
         parts.append(f"and {len(values) - MOST_PARAMETERS} more")
     paragraphs = [", ".join(parts), " ".join(picture.remarks)]
     room = max(int(width / CHARACTER), 20)
-    return [line for text in paragraphs for line in textwrap.wrap(text, room, break_on_hyphens=False)]
+    return [
+        line for text in paragraphs for line in textwrap.wrap(text, room, break_on_hyphens=False)
+    ]
 
 
 def add_foot(figure: Figure, picture: Picture) -> None:
@@ -87,7 +91,9 @@ def add_foot(figure: Figure, picture: Picture) -> None:
     longest = max(map(len, picture.key), default=1)
     columns = max(1, int(width / (0.62 + 0.063 * longest)))
     text_height = LINE * len(lines) + 0.14
-    foot = text_height + (0.12 + LEGEND_LINE * -(-len(picture.key) // columns) if picture.key else 0)
+    foot = text_height + (
+        0.12 + LEGEND_LINE * -(-len(picture.key) // columns) if picture.key else 0
+    )
     if not picture.options.size:
         height += foot
         figure.set_size_inches(width, height)
@@ -107,7 +113,10 @@ def add_foot(figure: Figure, picture: Picture) -> None:
 def add_heading(figure: Figure, picture: Picture) -> None:
     summary = picture.stored.summary
     partial = summary["status"] == "partial"
-    lines = [picture.options.title, partial and f"partial result: {int(100 * summary['done'])}% done"]
+    lines = [
+        picture.options.title,
+        partial and f"partial result: {int(100 * summary['done'])}% done",
+    ]
     if any(lines):
         colour = style.VERMILION if partial else style.BLACK
         figure.suptitle("\n".join(filter(None, lines)), color=colour, parse_math=False)

@@ -57,4 +57,6 @@ def compose(picture: Picture, overlay: Stored) -> None:
         elif panel.name in ("diagram", "states"):
             all_names = picture.options.variables or picture.stored.variables
             names = next(each) if panel.name == "diagram" else all_names
-            picture.panels[k] = replace(panel, paint=partial(over_line, paint=panel.paint, names=names))
+            picture.panels[k] = replace(
+                panel, paint=partial(over_line, paint=panel.paint, names=names)
+            )

@@ -75,11 +75,15 @@ def compose_region(picture: Picture) -> None:
         picture.add("region", partial(planes.strip, axis=stored.axes[0], codes=codes[np.newaxis],
                                       kinds=VERDICTS, names=[""]), (6, 0.3))
     elif len(stored.axes) == 2:
-        picture.add("region", partial(draw_region, stored=stored, codes=codes), (5.6, 4.6), row="plane")
+        picture.add(
+            "region", partial(draw_region, stored=stored, codes=codes), (5.6, 4.6), row="plane"
+        )
         for name, values in rates.items():
             paint = partial(planes.quantity, picture=picture, axes=stored.axes, values=values,
                             title=f"invasion rate of {name}")
-            picture.add("rates", paint, planes.SIZE, row="plane", default=bool(picture.options.variables))
+            picture.add(
+                "rates", paint, planes.SIZE, row="plane", default=bool(picture.options.variables)
+            )
     else:
         raise InputError("a region of more than two axes has no picture; export it")
 

@@ -71,7 +71,9 @@ def draw_directions(panel: Axes, sketch: Sketch) -> None:
 
 
 def leaks_of(arc: Array, sketch: Sketch) -> Array:
-    return np.where(arc[FLUX] > (np.inf if sketch.summary["region"]["trapping"] else 0), arc, np.nan)
+    return np.where(
+        arc[FLUX] > (np.inf if sketch.summary["region"]["trapping"] else 0), arc, np.nan
+    )
 
 
 def draw_flux(panel: Axes, sketch: Sketch) -> None:

@@ -93,8 +93,12 @@ class Picture:
             return self.panels
         for name in names:
             if name not in self.panel_names():
-                raise InputError(f"there is no panel '{name}'; there are {listed(self.panel_names())}")
-        asked = [panel for name in dict.fromkeys(names) for panel in self.panels if panel.name == name]
+                raise InputError(
+                    f"there is no panel '{name}'; there are {listed(self.panel_names())}"
+                )
+        asked = [
+            panel for name in dict.fromkeys(names) for panel in self.panels if panel.name == name
+        ]
         return asked or [panel for panel in self.panels if panel.default] or self.panels[:1]
 
     def panel_names(self) -> list[str]:

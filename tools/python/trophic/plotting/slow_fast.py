@@ -72,7 +72,11 @@ def compose(picture: Picture) -> None:
         raise InputError("a slow-fast picture needs two or three variables")
     add = partial(picture.add, row="views")
     solid = len(rows) == 3
-    add("portrait", partial(draw_view, sketch=sketch, rows=rows), (5.4, 4.8) if solid else (6.4, 4.4),
-        solid=solid)
+    add(
+        "portrait",
+        partial(draw_view, sketch=sketch, rows=rows),
+        (5.4, 4.8) if solid else (6.4, 4.4),
+        solid=solid,
+    )
     for row in rows[:2] if solid else []:
         add("projections", partial(draw_view, sketch=sketch, rows=[rows[2], row]), (3.7, 4.2))

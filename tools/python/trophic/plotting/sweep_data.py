@@ -102,13 +102,20 @@ class Sweep:
         kinds = [(distinct[int(number)], colour) for number, colour in zip(numbers, style.MUTED)]
         codes = np.where(self.pending, 0, 1)
         codes[known] = found + 2
-        return codes, [("pending", PENDING), ("unknown", style.GREY), *kinds, ("other", style.BLACK)]
+        return codes, [
+            ("pending", PENDING),
+            ("unknown", style.GREY),
+            *kinds,
+            ("other", style.BLACK),
+        ]
 
     def remark_if_uniform(self, codes: Array, kinds: Kinds) -> bool:
         """Whether the same variables survive everywhere, which is then said in place of a panel."""
         found = np.unique(codes[codes >= 2]) if self.stored.has_species else np.empty(0, int)
         if found.size == 1 and not self.picture.options.panels:
-            self.picture.remark(f"The survivors are the same at every point ({kinds[found[0]][0]}).")
+            self.picture.remark(
+                f"The survivors are the same at every point ({kinds[found[0]][0]})."
+            )
         return bool(found.size <= 1)
 
     def differing(self) -> Array:

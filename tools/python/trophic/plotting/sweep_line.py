@@ -23,7 +23,10 @@ def levels(sweep: Sweep, name: str) -> tuple[Array, str]:
         if sweep.strobe:
             return sweep["peaks"], f"{name} at whole forcing periods"
         return sweep["peaks"], f"maxima of {name}" if sweep.is_flow else name
-    return np.stack([sweep.measure(name, "min"), sweep.measure(name, "max")], -1), f"range of {name}"
+    return (
+        np.stack([sweep.measure(name, "min"), sweep.measure(name, "max")], -1),
+        f"range of {name}",
+    )
 
 
 def limits(values: Array) -> tuple[float, float]:
@@ -97,7 +100,9 @@ def means(panel: Axes, sweep: Sweep, names: list[str]) -> None:
     for name, colour in zip(names, style.SERIES * len(names)):
         for way, line in enumerate(["-", "--"][:len(sweep.ways)]):
             label = ", ".join(filter(None, [name, sweep.ways[way]]))
-            panel.plot(axis.values, sweep.measure(name, "mean")[way], line, color=colour, label=label)
+            panel.plot(
+                axis.values, sweep.measure(name, "mean")[way], line, color=colour, label=label
+            )
     planes.label_axes(panel, axis)
     panel.set_ylabel(f"mean of {names[0]}" if len(names) == 1 else "mean")
     if len(panel.lines) > 1:

@@ -46,7 +46,9 @@ def draw_exponents(panel: Axes, sweep: Sweep, way: int) -> None:
     panel.set_title(titled(sweep, title, way))
 
 
-def draw_kinds(panel: Axes, axes: list[Axis], codes: Array, kinds: planes.Kinds, title: str) -> None:
+def draw_kinds(
+    panel: Axes, axes: list[Axis], codes: Array, kinds: planes.Kinds, title: str
+) -> None:
     style.legend_beneath(panel, planes.categories(panel, axes[0], axes[1], codes, kinds))
     panel.set_title(title)
 
@@ -108,7 +110,9 @@ def slices(sweep: Sweep) -> None:
     if chosen.size < len(places):
         picture.remark(f"{chosen.size} of the {len(places)} slices are drawn.")
 
-    def draw(panel: Axes, codes: Array, kinds: planes.Kinds, place: tuple[int, ...], name: str) -> None:
+    def draw(
+        panel: Axes, codes: Array, kinds: planes.Kinds, place: tuple[int, ...], name: str
+    ) -> None:
         for patch in planes.categories(panel, across, up, codes[place], kinds):
             prefix = "" if name == "regime" else f"{name}: "
             picture.key[prefix + patch.get_label()] = patch

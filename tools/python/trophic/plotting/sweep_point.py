@@ -15,7 +15,8 @@ SIZE = (3.8, 3.2)
 def ranges(panel: Axes, sweep: Sweep) -> None:
     names = sweep.picture.choose(sweep.quantities, most=20)
     low, high, mean = (
-        np.array([sweep.measure(name, which)[0] for name in names]) for which in ("min", "max", "mean")
+        np.array([sweep.measure(name, which)[0] for name in names])
+        for which in ("min", "max", "mean")
     )
     panel.bar(names, mean, color=style.SKY, width=0.6)
     panel.vlines(range(len(names)), low, high, color=style.BLACK)

@@ -92,7 +92,9 @@ def return_values(trajectory: Trajectory) -> tuple[Array, str]:
         if not trajectory.crossings(name).size:
             return np.empty(0), ""
         varying = trajectory.varying_on_section()
-        name = varying[0] if name == varying[-1] and not spreads(trajectory.crossings(name)) else name
+        name = (
+            varying[0] if name == varying[-1] and not spreads(trajectory.crossings(name)) else name
+        )
         return trajectory.crossings(name), f"{name} on the section"
     if trajectory.is_flow:
         return np.array(trajectory.stored.notes["maxima"], float), f"maximum of {name}"
