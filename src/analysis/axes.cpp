@@ -9,6 +9,14 @@ bool sets_initial_value(const input::Axis& axis) {
     return axis.symbol && axis.symbol->role == model::Role::variable;
 }
 
+/// An element, such as `r[1]`, is no part of an array in the file, and so is named `r_1`.
+std::string dataset_name(std::string name) {
+    std::erase(name, ']');
+    std::ranges::replace_if(
+        name, [](char c) { return c == '[' || c == ','; }, '_');
+    return name;
+}
+
 } // namespace
 
 Axes::Axes(const input::Grid& grid, store::RootNames& root) : grid_(grid) {
@@ -16,7 +24,7 @@ Axes::Axes(const input::Grid& grid, store::RootNames& root) : grid_(grid) {
         scales.push_back(store::counting_scale(root.claim("sample"), grid.size()));
     for (const input::Axis& axis : grid.axes) {
         store::Dataset& column =
-            columns_.emplace_back(store::scale(root.claim(axis.name), axis.values));
+            columns_.emplace_back(store::scale(root.claim(dataset_name(axis.name)), axis.values));
         column.attributes["long_name"] =
             sets_initial_value(axis) ? "initial " + axis.name : axis.name;
         if (grid.design)

@@ -2,6 +2,7 @@
 
 #include "trophic/analysis/summary.hpp"
 #include "trophic/model/angles.hpp"
+#include "trophic/model/vectors.hpp"
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -33,10 +34,10 @@ Json summarise_classification(const attractor::Classification& classification,
     for (const char* member : {"minimum", "maximum", "mean", "survives"})
         summary[member] = Json::object();
     for (std::size_t i = 0; i < classification.range.size(); ++i) {
-        summary["minimum"][variables[i]] = classification.range[i].low;
-        summary["maximum"][variables[i]] = classification.range[i].high;
-        summary["mean"][variables[i]] = classification.mean[i];
-        summary["survives"][variables[i]] = static_cast<bool>(classification.survives[i]);
+        append(summary["minimum"], variables[i], classification.range[i].low);
+        append(summary["maximum"], variables[i], classification.range[i].high);
+        append(summary["mean"], variables[i], classification.mean[i]);
+        append(summary["survives"], variables[i], static_cast<bool>(classification.survives[i]));
     }
     for (std::size_t k = 0; k < classification.output_mean.size(); ++k)
         summary["outputs"][outputs[k]] = {{"minimum", classification.output_range[k].low},
@@ -83,6 +84,9 @@ std::string describe_cause(attractor::Cause cause) {
 }
 
 std::string suggest_angles(const model::System& system, std::span<const std::string> names) {
+    // The search would take the square of the variables.
+    if (model::need_loops(system.equations))
+        return "";
     std::vector<std::string> winding;
     bool any_new = false;
     for (const std::size_t i : model::possible_angles(system.equations, system.kind)) {
@@ -126,7 +130,8 @@ std::string describe_measures(const Json& classification) {
                                          high, mean);
     };
     std::vector<std::string> exponents;
-    for (std::size_t j = 0; j < classification.at("lyapunov").size(); ++j) {
+    for (std::size_t j = 0; j < std::min(classification.at("lyapunov").size(), most_described);
+         ++j) {
         const double exponent = real_of(classification.at("lyapunov")[j]);
         exponents.push_back(fmt::format("{:.5g}{}", exponent,
                                         exponent == -HUGE_VAL ? " (a disturbance vanishes)" : ""));
@@ -135,7 +140,15 @@ std::string describe_measures(const Json& classification) {
     }
     std::string text =
         exponents.empty() ? "" : fmt::format("    exponents {}\n", fmt::join(exponents, ", "));
-    for (const auto& [name, least] : classification.at("minimum").items()) {
+    std::size_t told = 0;
+    const Json& minima = classification.at("minimum");
+    for (const auto& [name, least] : minima.items()) {
+        if (minima.size() > most_described && told++ == most_described / 4) {
+            text += fmt::format("    and {} more; {} of all {} survive\n", minima.size() - told + 1,
+                                std::ranges::count(classification.at("survives"), Json(true)),
+                                minima.size());
+            break;
+        }
         const double low = real_of(least);
         const double high = real_of(classification.at("maximum").at(name));
         if (high > 0 && high <= DBL_MIN) {

@@ -14,10 +14,15 @@ using model::InputError;
 void refuse_lattice_fields(const input::Input& input) {
     for (const model::SpatialField& field : input.model().fields)
         throw InputError(field.source,
-                         fmt::format("'{}' has a meaning only on a lattice", field.source.text));
+                         fmt::format("'{}' has a meaning only on a lattice{}", field.source.text,
+                                     field.source.text == "normal" || field.source.text == "uniform"
+                                         ? ", or in an indexed parameter or initial value"
+                                         : ""));
     for (const input::Axis& axis : input.grid().axes)
         if (!axis.symbol)
-            throw InputError(axis.source, "the axis 'seed' has a meaning only on a lattice");
+            throw InputError(
+                axis.source,
+                "the axis 'seed' has a meaning only on a lattice, or with random arrays");
 }
 
 void refuse_grid(const input::Input& input) {
@@ -28,7 +33,8 @@ void refuse_grid(const input::Input& input) {
 
 void refuse_forcing(const input::Input& input) {
     for (const model::Definition& equation : input.model().equations)
-        if (input.model().resolve(equation.formula).uses(model::Role::time))
+        if (equation.formula.uses(model::Role::time) &&
+            input.model().resolve(equation.formula).uses(model::Role::time))
             throw InputError(
                 equation.source,
                 fmt::format(
@@ -82,6 +88,12 @@ void refuse_angles(const input::Input& input) {
         refuse_by_name(input, input.model().angles_source, "angles", orbit_analyses);
 }
 
+void refuse_indices(const input::Input& input) {
+    for (const input::Entry& entry : input.document().entries())
+        if (has_subscripts(entry) || entry.section == "indices")
+            refuse_by_name(input, entry.key, "[indices] and arrays", "every other analysis");
+}
+
 void refuse_discrete_time(const input::Input& input) {
     if (const input::Setting& name = input["run.analysis"]; input.model().time().discrete())
         throw InputError(name.source, fmt::format("analysis = {} is for flows; analysis = "
@@ -101,6 +113,7 @@ void refuse_other_features(const input::Input& input, std::span<const Feature> a
           {Feature::state_events, &refuse_state_events},
           {Feature::extinction, &refuse_extinction},
           {Feature::angles, &refuse_angles},
+          {Feature::indices, &refuse_indices},
           {Feature::forcing, &refuse_forcing},
           {Feature::discrete_time, &refuse_discrete_time}})
         if (std::ranges::count(accepted, feature) == 0)

@@ -55,12 +55,36 @@ Span read_span(const input::Input& input) {
     return {transient.number, duration.number};
 }
 
+bool is_large(const model::Model& model) {
+    return model.dimension() > (model.arrays.empty() ? 1000 : 100);
+}
+
+void require_at_most(const input::Input& input, std::size_t most, std::string_view what) {
+    if (input.model().dimension() > most)
+        throw model::InputError(input["run.analysis"].source,
+                                fmt::format("{} takes at most {} variables, not {}", what, most,
+                                            input.model().dimension()));
+}
+
+void require_trace(const input::Input& input, const orbit::Dynamics& dynamics,
+                   std::size_t exponents) {
+    if (exponents > 0 && exponents + 1 >= dynamics.dimension())
+        require_at_most(input, dynamics.has_trace() || !dynamics.is_flow() ? 1000 : 300,
+                        fmt::format("analysis = {} with all the exponents of such a model",
+                                    input["run.analysis"].word));
+}
+
 std::size_t read_exponents(input::Input& input, const std::string& key) {
     const model::Source& source = input[key].source;
     const std::size_t n = input.model().dimension();
-    if (model::lower_case(source.text) == "all")
-        return n;
-    const std::size_t count = input.count(source);
+    const bool all = model::lower_case(source.text) == "all";
+    const std::size_t count = all ? n : input.count(source);
+    constexpr std::size_t most_by_default = 32;
+    const std::size_t dot = key.find('.');
+    if (all &&
+        (is_large(input.model()) || (n > most_by_default && !input.model().arrays.empty())) &&
+        input.document().find(key.substr(0, dot), key.substr(dot + 1)) == nullptr)
+        return 1;
     if (count > n)
         throw model::InputError(source,
                                 fmt::format("a model of {0} variable{1} has only {0} exponent{1}",
@@ -91,7 +115,13 @@ orbit::Dynamics read_dynamics(const input::Input& input, double tolerance) {
     std::vector<solve::Vector> points;
     for (const std::uint64_t point : {std::uint64_t{0}, last, last / 3, last / 2, last - last / 7})
         points.push_back(input.grid().coordinates(point));
-    return with_true_period(input, input.grid().symbols(), points, read_stepping(input, tolerance));
+    orbit::Dynamics dynamics =
+        with_true_period(input, input.grid().symbols(), points, read_stepping(input, tolerance));
+    constexpr std::size_t most_dense = 1500;
+    if (dynamics.stepping().method == orbit::Method::stiff && dynamics.dimension() > most_dense &&
+        !dynamics.is_sparse())
+        require_at_most(input, most_dense, "method = stiff, where the Jacobian is dense,");
+    return dynamics;
 }
 
 } // namespace trophic::analysis

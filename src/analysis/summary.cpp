@@ -18,10 +18,18 @@ double real_of(const Json& value) {
     return value.is_number() ? value.get<double>() : NAN;
 }
 
+void append(Json& object, const std::string& name, Json value) {
+    object.get_ref<Json::object_t&>().emplace_back(name, std::move(value));
+}
+
 std::string describe_values(const Json& values, int digits) {
     std::vector<std::string> parts;
     for (const auto& [name, value] : values.items())
-        parts.push_back(fmt::format("{} = {:.{}g}", name, value.get<double>() + 0.0, digits));
+        parts.push_back(fmt::format("{} = {:.{}g}", name, real_of(value) + 0.0, digits));
+    if (parts.size() > most_described) {
+        parts[most_described / 4] = fmt::format("and {} more", parts.size() - most_described / 4);
+        parts.resize(most_described / 4 + 1);
+    }
     return fmt::to_string(fmt::join(parts, ", "));
 }
 

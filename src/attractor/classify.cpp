@@ -73,7 +73,7 @@ bool Classifier::awaits_extinction(const Classification& limit) const {
 }
 
 std::optional<Classification> Classifier::classify_if_converging() const {
-    if (dynamics_.system().forced || handle_->awaits_one_off())
+    if (dynamics_.system().forced || handle_->awaits_one_off() || options_.without_newton)
         return {};
     const std::optional<NearbyEquilibrium> equilibrium =
         nearby_equilibrium(*handle_, detector_.scales());
@@ -109,7 +109,9 @@ orbit::Task<std::optional<Classification>> Classifier::integrate_until_settled(o
             handle_->restart_tangent_basis(*mode.tangents);
 
         const std::optional<Return> candidate = detector_.find_return(*handle_, interrupt);
-        if (candidate && !handle_->awaits_one_off()) {
+        if (candidate && options_.without_newton) {
+            detector_.reject_candidate(*handle_, *candidate, 0);
+        } else if (candidate && !handle_->awaits_one_off()) {
             collect_statistics();
             if (std::optional<Classification> classification =
                     detector_.quiet() ? classify_if_converging() : std::nullopt)

@@ -74,9 +74,13 @@ std::optional<Classification> classify_if_stationary(const orbit::Orbit& orbit,
                                                      const ClassifyOptions& options,
                                                      const OrbitStatistics& statistics,
                                                      const Scales& scales) {
-    const bool forced = orbit.dynamics().system().forced;
+    // One dense factorisation at the end is affordable this far, if rest is not plain without it.
+    constexpr std::size_t most_factored = 400;
+    const bool is_plain = statistics.sign() > 0 || (statistics.at_rest() && statistics.sign() < 0);
+    const bool unexamined = orbit.dynamics().system().forced ||
+                            (options.without_newton && (is_plain || orbit.slots.n > most_factored));
     const std::optional<NearbyEquilibrium> equilibrium =
-        forced ? std::nullopt : nearby_equilibrium(orbit, scales);
+        unexamined ? std::nullopt : nearby_equilibrium(orbit, scales);
     if (equilibrium &&
         (equilibrium->holds ||
          (statistics.at_rest() && !statistics.is_departing() && !is_invaded(orbit, *equilibrium) &&
@@ -86,6 +90,8 @@ std::optional<Classification> classify_if_stationary(const orbit::Orbit& orbit,
     // Without an equilibrium to examine, as where extinction makes a ratio 0/0, rest must be seen.
     const Classification& measured = statistics.measured();
     const bool all_gone = std::ranges::none_of(measured.survives, std::identity{});
+    if (options.without_newton && statistics.invaded())
+        return {};
     if (equilibrium || !statistics.at_rest() || !(statistics.sign() < 0 || all_gone))
         return {};
     solve::Vector state = measured.state;
@@ -148,6 +154,19 @@ orbit::Task<Family> test_family(orbit::OrbitHandle& handle, const ClassifyOption
     co_return least < -2 * allowed ? Family::attracting : Family::regular;
 }
 
+/// A cycle that is seen to close, and has no multipliers.
+Classification closed_cycle(const OrbitStatistics& statistics, const orbit::Dynamics& dynamics,
+                            const Return& back, double forcing_period) {
+    Classification cycle = statistics.judged(Regime::periodic);
+    cycle.cycle_time = back.elapsed;
+    if (!dynamics.is_flow())
+        cycle.period = static_cast<std::size_t>(std::llround(back.elapsed));
+    if (forcing_period > 0)
+        cycle.forcing_cycles =
+            static_cast<std::size_t>(std::llround(back.elapsed / forcing_period));
+    return cycle;
+}
+
 Cause cause_of(const OrbitStatistics& statistics, const ClassifyOptions& options,
                bool lacks_period) {
     if (statistics.invaded() || (statistics.at_rest() && statistics.is_departing()))
@@ -198,20 +217,26 @@ orbit::Task<Classification> final_classification(orbit::OrbitHandle& handle,
         co_return chaos || entrained ? statistics.judged(chaos ? Regime::chaotic : Regime::periodic)
                                      : undecided;
     }
-    if (chaos && !detector.seems_closed())
+    if (chaos && (!detector.seems_closed() || options.without_newton))
         co_return statistics.judged(Regime::chaotic);
     if ((options.exponents == 0 || statistics.runs_away()) && !detector.seems_closed())
         co_return undecided;
 
     // With a conserved quantity, neighbouring tori shear, which moves the multipliers.
     Family family = Family::attracting;
-    if (torus && statistics.zeros() > along + 1)
+    if (torus && statistics.zeros() > along + 1 && !options.without_newton)
         family = co_await test_family(handle, options, statistics);
 
     const double enough = torus ? torus_return : 10 * noise_of(dynamics);
     const double time = dynamics.is_flow() ? options.duration : std::ceil(options.duration / 2);
     const std::optional<Return> back =
         co_await closest_return(handle, scales, forcing_period, time, enough);
+    if (options.without_newton) {
+        const bool closes = back && back->distance <= 10 * noise_of(dynamics) &&
+                            !statistics.at_rest(smallest_torus) && !statistics.drifts() &&
+                            !statistics.invaded();
+        co_return closes ? closed_cycle(statistics, dynamics, *back, forcing_period) : undecided;
+    }
     if (back) {
         const ShootingResult result =
             co_await shoot(handle, options, scales, forcing_period, back->elapsed);

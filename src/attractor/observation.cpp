@@ -13,8 +13,8 @@ std::optional<std::size_t> Observation::tangents_for(const orbit::Dynamics& dyna
     if (options.exponents == 0)
         return {};
     // An unforced flow's cycles and tori differ only in their second exponent.
-    const std::size_t wanted =
-        std::max<std::size_t>(options.exponents, is_autonomous_flow(dynamics) ? 2 : 1);
+    const std::size_t wanted = std::max<std::size_t>(
+        options.exponents, is_autonomous_flow(dynamics) && !options.without_newton ? 2 : 1);
     return std::min(wanted, dynamics.is_flow() ? n - 1 : n);
 }
 

@@ -51,7 +51,7 @@ OrbitStatistics::OrbitStatistics(const orbit::Orbit& orbit, const Observation& o
         classification_.mean.push_back(mean_of(i));
         classification_.range.push_back(ranges(i, 1)[0]);
         classification_.survives.push_back(!fades(i));
-        if (has_vector && !dynamics_.system().species_of(i).empty()) {
+        if (has_vector && dynamics_.system().is_density(i)) {
             const double push = std::abs(orbit.tangent_basis(1)(i, 0));
             const double rarity = ranges(i, 2).back().magnitude() / scales.at_least(i, 0);
             invaded_ =
@@ -157,8 +157,7 @@ bool OrbitStatistics::bounded() const {
 bool OrbitStatistics::at_rest(double noises) const {
     for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
         const Range last = ranges(i, 4).back();
-        const bool own_size =
-            !dynamics_.system().species_of(i).empty() && classification_.survives[i];
+        const bool own_size = dynamics_.system().is_density(i) && classification_.survives[i];
         if (own_size && last.magnitude() <= DBL_MIN)
             return false;
         const double size = own_size ? last.magnitude() : scales_.at_least(i, last.magnitude());
@@ -222,7 +221,7 @@ bool OrbitStatistics::drifts() const {
         const double allowed = range_mismatch * late.width() + noise;
         if (std::abs(late.high - early.high) > allowed || std::abs(late.low - early.low) > allowed)
             return true;
-        if (!dynamics_.system().species_of(i).empty() && early.low > 0 &&
+        if (dynamics_.system().is_density(i) && early.low > 0 &&
             std::abs(std::log(late.low / early.low)) > 1)
             return true;
         const std::vector<Range> parts = ranges(i, 7, skipped);

@@ -233,7 +233,7 @@ void NewtonShooting::read_peaks(const PeriodMap& period_map, double level,
                                 Classification& cycle) const {
     const ClassifyOptions& options = context_.options;
     const bool is_output = options.observed >= n_;
-    const bool relative = is_output || !dynamics_.system().species_of(options.observed).empty();
+    const bool relative = is_output || dynamics_.system().is_density(options.observed);
     PeakDetector peak_detector(options, noise_,
                                relative ? 0 : scales_.at_least(options.observed, 0),
                                period_map.extrema.size());
@@ -267,7 +267,7 @@ Classification NewtonShooting::classify_cycle(const PeriodMap& period_map, doubl
         classification.mean.push_back(
             (period_map.statistics.integral[i] + slip_ * period_map.end[i]) /
             classification.cycle_time);
-        const bool faded = dynamics_.system().species_of(i).empty() &&
+        const bool faded = !dynamics_.system().is_density(i) &&
                            range.magnitude() <= noise_ * scales_.at_least(i, 0);
         if (dying_[i] != 0 || faded)
             classification.mean[i] = classification.state[i] = range.low = range.high = 0;

@@ -2,6 +2,7 @@
 
 #include "trophic/model/calculus.hpp"
 #include "trophic/model/library.hpp"
+#include "trophic/model/vectors.hpp"
 
 #include <algorithm>
 
@@ -69,19 +70,29 @@ std::vector<Expr> rates_of(const model::System& system) {
 }
 
 /// The rates and their derivatives, but for the zeros; `places` gets the position of each.
-std::vector<Expr> tabulate(const std::vector<Expr>& rates, std::size_t parameters,
-                           std::vector<std::size_t>& places) {
+std::vector<Expr> tabulate(const std::vector<Expr>& rates, bool by_variables,
+                           std::size_t parameters, std::vector<std::size_t>& places) {
     const std::size_t n = rates.size();
-    std::vector<Expr> table = rates;
-    for (std::size_t j = 0; j < n + parameters; ++j) {
-        const Symbol by = j < n ? Symbol{Role::variable, j} : Symbol{Role::parameter, j - n};
-        std::ranges::copy(model::derivatives(rates, by), std::back_inserter(table));
-    }
-    for (std::size_t place = 0; place < table.size(); ++place)
-        if (table[place] != Expr(0))
-            places.push_back(place);
-    std::erase(table, Expr(0));
+    std::vector<Expr> table;
+    const auto add_column = [&](std::size_t column, std::span<const Expr> entries) {
+        for (std::size_t i = 0; i < n; ++i) {
+            if (entries[i] != Expr(0)) {
+                places.push_back(column * n + i);
+                table.push_back(entries[i]);
+            }
+        }
+    };
+    add_column(0, rates);
+    for (std::size_t j = by_variables ? 0 : n; j < n + parameters; ++j)
+        add_column(1 + j, model::derivatives(rates, j < n ? Symbol{Role::variable, j}
+                                                          : Symbol{Role::parameter, j - n}));
     return table;
+}
+
+std::optional<codegen::Jacobian> jacobian_if_large(std::span<const Expr> rates) {
+    if (!model::need_loops(rates))
+        return {};
+    return codegen::Jacobian(rates, model::Linearisation(rates));
 }
 
 } // namespace
@@ -121,7 +132,8 @@ VectorField::VectorField(model::System system, std::size_t parameters)
 VectorField::VectorField(model::System& system, const std::vector<Expr>& rates,
                          std::size_t parameters)
     : system_(std::move(system)), table_(dimension(), 1 + dimension() + parameters),
-      factors_(dimension(), 1), function_(tabulate(rates, parameters, places_)),
+      factors_(dimension(), 1), jacobian_(jacobian_if_large(rates)),
+      function_(tabulate(rates, !jacobian_, parameters, places_), jacobian_.has_value()),
       magnitudes_(model::rounding_bounds(rates)), results_(places_.size()) {}
 
 std::vector<model::VariableSet> VectorField::absent_species(const Face& face) const {
@@ -137,6 +149,11 @@ void VectorField::visit(std::span<const double> state, std::span<const double> p
     const std::span<double> entries = table_.entries();
     for (std::size_t e = 0; e < places_.size(); ++e)
         entries[places_[e]] = results_[e];
+    if (jacobian_) {
+        jacobian_->visit(state, parameters, 0, table_.column(0));
+        jacobian_->each_entry(
+            [&](std::size_t i, std::size_t j, double slope) { table_(i, 1 + j) = slope; });
+    }
     for (std::size_t i = 0; i < factors_.size(); ++i)
         factors_[i] = is_population(i) ? state[i] : 1;
 }

@@ -1,4 +1,5 @@
 #include "study.hpp"
+#include "trophic/analysis/summary.hpp"
 #include "trophic/cluster/progress.hpp"
 #include "verbs.hpp"
 
@@ -37,15 +38,31 @@ void print_model(const input::Input& input) {
                model.euler_step ? "the Euler map of a flow" : (rates ? "a flow" : "a map"),
                model.dimension(), model.dimension() == 1 ? "" : "s",
                system.forced ? ", forced" : "");
-    for (std::size_t i = 0; i < model.dimension(); ++i)
-        fmt::print("  {}{} {}{}\n", model.equations[i].name, rates ? "' =" : " ->",
-                   model.equations[i].source.text, system.population[i] ? "   (a population)" : "");
+    for (const model::IndexRange& index : model.indices)
+        fmt::print("  {} = {} .. {}{}\n", index.name, index.first,
+                   index.first + static_cast<std::int64_t>(index.size) - 1,
+                   index.labels.empty() ? "" : ", named by a table");
+    for (const input::Entry& entry : input.document().section("equations")) {
+        const auto symbol = input.names().symbol(entry.name);
+        fmt::print("  {}{} {}{}\n", entry.name, rates ? "' =" : " ->", entry.value.text,
+                   symbol && system.population[symbol->index] ? "   (a population)" : "");
+    }
+    for (const model::Array& array : model.arrays)
+        if (!array.is_output)
+            fmt::print(
+                "  {} of the {} elements of {} are populations\n",
+                std::count(system.population.begin() + static_cast<long>(array.first),
+                           system.population.begin() + static_cast<long>(array.first + array.size),
+                           true),
+                array.size, array.name);
     for (const input::Entry& entry : input.document().section("define"))
         fmt::print("  {} = {}\n", entry.key.text, entry.value.text);
     for (const model::VariableSet& group : system.groups) {
         std::vector<std::string> names;
         for (const std::size_t i : group)
-            names.push_back(model.equations[i].name);
+            if (names.size() <= analysis::most_described)
+                names.push_back(names.size() < analysis::most_described ? model.equations[i].name
+                                                                        : "...");
         fmt::print("  a group, which is one population: {}\n", fmt::join(names, ", "));
     }
     if (!model.angles.empty())
@@ -58,12 +75,20 @@ void print_model(const input::Input& input) {
     for (const model::Event& event : model.events)
         fmt::print("  {} = {}\n", event.name, event.source.text);
     fmt::print("{}", model.outputs.empty() ? "" : "outputs\n");
-    for (const model::Definition& output : model.outputs)
-        fmt::print("  {} = {}\n", output.name, output.source.text);
+    for (const input::Entry& entry : input.document().section("outputs"))
+        fmt::print("  {} = {}\n", entry.name, entry.value.text);
 
-    const auto list = [&](const char* title, const auto& definitions, const auto& resolved) {
-        fmt::print("{}", definitions.empty() ? "" : title);
+    const auto list = [&](const char* title, const char* section, const auto& definitions,
+                          const auto& resolved) {
+        std::vector<input::Entry> arrays = input.document().section(section);
+        std::erase_if(arrays, [](const input::Entry& entry) { return !has_subscripts(entry); });
+        fmt::print("{}", definitions.empty() && arrays.empty() ? "" : title);
+        for (const input::Entry& entry : arrays)
+            fmt::print("  {} = {}\n", entry.name, entry.value.text);
         for (std::size_t i = 0; i < definitions.size(); ++i) {
+            if (definitions[i].name.ends_with(']') &&
+                std::ranges::count(input.grid().axes, definitions[i].name, &input::Axis::name) == 0)
+                continue;
             const input::Entry* axis = input.document().find("grid", definitions[i].name);
             const bool designed =
                 std::ranges::count(input.grid().axes, definitions[i].name, &input::Axis::name) > 0;
@@ -73,8 +98,8 @@ void print_model(const input::Input& input) {
                                   : with_value(definitions[i], resolved[i]));
         }
     };
-    list("parameters\n", model.parameters, model.resolve(model.parameters, free));
-    list("initial values\n", model.initial, system.initial);
+    list("parameters\n", "parameters", model.parameters, model.resolve(model.parameters, free));
+    list("initial values\n", "initial", model.initial, system.initial);
 }
 
 } // namespace

@@ -106,6 +106,10 @@ int derive(const input::CommandLine& line) {
     if (line.json && line.latex)
         throw model::InputError("command line: choose one of --json and --latex");
     const input::Input input(input::Document::load(line.subject, line.settings), all_keys());
+    for (const input::Entry& entry : input.document().entries())
+        if (has_subscripts(entry) || entry.section == "indices")
+            throw model::InputError(entry.key, "derive cannot take [indices] and arrays; write a "
+                                               "small case of the model out");
     analysis::Json request = describe_model(input);
     request["form"] = line.json ? "json" : (line.latex ? "latex" : "text");
     request["seconds"] = line.wall_time.value_or(seconds_for_each_part);

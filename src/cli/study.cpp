@@ -99,6 +99,15 @@ store::Layout Study::layout() const {
                           {"checkpoint/origin", origin}},
                          datasets(),
                          version_};
+    for (const model::Array& array : input_.model().arrays) {
+        for (const std::size_t index : array.indices) {
+            const model::IndexRange& range = input_.model().indices[index];
+            store::Dataset& scale = layout.indices[array.name].emplace_back(
+                store::counting_scale(range.name, range.size, static_cast<int>(range.first)));
+            if (!range.labels.empty())
+                scale.attributes["labels"] = as_text(range.labels);
+        }
+    }
     std::size_t number = 0;
     for (const input::NumberTable& table : input_.names().tables())
         layout.texts[table_path(number++) + "_names"] = as_text(
@@ -132,6 +141,16 @@ analysis::Json Study::headed(const analysis::Json& own) const {
     analysis::Json summary{{"analysis", name()},
                            {"status", own.at("done").get<double>() < 1 ? "partial" : "complete"}};
     summary.update(own);
+    for (const model::Array& array : input_.model().arrays) {
+        analysis::Json& indices = summary["arrays"][array.name] = analysis::Json::array();
+        for (const std::size_t index : array.indices) {
+            const model::IndexRange& range = input_.model().indices[index];
+            indices.push_back(
+                {{"index", range.name}, {"first", range.first}, {"size", range.size}});
+            if (!range.labels.empty())
+                indices.back()["labels"] = range.labels;
+        }
+    }
     summary["notes"] = notes_;
     for (const analysis::Json& note : own.value("notes", analysis::Json::array()))
         summary["notes"].push_back(note);

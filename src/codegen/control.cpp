@@ -13,6 +13,12 @@ Emitter*& active_emitter() {
     return active;
 }
 
+template <class Target>
+llvm::Value* address_of(Target* target, llvm::Type* type) {
+    llvm::IRBuilder<>& builder = Emitter::current().builder;
+    return builder.CreateIntToPtr(builder.getInt64(reinterpret_cast<std::uintptr_t>(target)), type);
+}
+
 } // namespace
 
 Emitter::Emitter(llvm::Module& target, std::size_t lane_count)
@@ -69,8 +75,40 @@ void barrier() {
     when({builder.CreateIsNull(hidden_one())}, hidden_one);
 }
 
-Memory scratch(std::size_t rows) {
+std::size_t lane_count() {
+    return Emitter::current().lanes;
+}
+
+void call_back(std::function<void(double* const*)> work, std::span<const Memory> arrays) {
+    using Work = std::function<void(double* const*)>;
     Emitter& emitter = Emitter::current();
+    llvm::IRBuilder<>& builder = emitter.builder;
+    const auto kept = std::make_shared<Work>(std::move(work));
+    emitter.kept.push_back(kept);
+    llvm::Type* list_type = pointer_to(emitter.array_type());
+    llvm::Value* list = builder.CreateBitCast(scratch(arrays.size()).ir, list_type);
+    for (std::size_t k = 0; k < arrays.size(); ++k)
+        builder.CreateStore(arrays[k].ir,
+                            builder.CreateConstGEP1_64(emitter.array_type(), list, k));
+    void (*const perform)(const Work*, double* const*) =
+        [](const Work* callee, double* const* given) { (*callee)(given); };
+    auto* type =
+        llvm::FunctionType::get(builder.getVoidTy(), {emitter.array_type(), list_type}, false);
+    builder.CreateCall(type, address_of(perform, pointer_to(type)),
+                       {address_of(kept.get(), emitter.array_type()), list});
+}
+
+Memory scratch(std::size_t rows) {
+    constexpr std::size_t most_on_stack = 8192;
+    constexpr std::size_t line = 8;
+    Emitter& emitter = Emitter::current();
+    if (rows * emitter.lanes > most_on_stack) {
+        const auto space = std::make_shared<std::vector<double>>(rows * emitter.lanes + line);
+        emitter.kept.push_back(space);
+        const std::size_t past =
+            reinterpret_cast<std::uintptr_t>(space->data()) / sizeof(double) % line;
+        return {address_of(space->data() + line - past, emitter.array_type())};
+    }
     llvm::BasicBlock& entry = emitter.builder.GetInsertBlock()->getParent()->getEntryBlock();
     llvm::IRBuilder<> at_entry(&entry, entry.begin());
     llvm::Value* space = at_entry.CreateAlloca(llvm::ArrayType::get(emitter.lanes_type, rows));

@@ -41,12 +41,14 @@ public:
     llvm::IRBuilder<> builder;
     std::size_t lanes;
     llvm::FixedVectorType* lanes_type;
+    /// What the code refers to by its address.
+    std::vector<std::shared_ptr<void>> kept;
 };
 
 /// Calls SLEEF's vector version of the C function `name`.
 Lanes call_sleef(std::string_view name, std::span<const Lanes> arguments);
 
-/// The code of `Op::locate` or `Op::element`: a call for each lane.
+/// The code of `Op::locate`, `Op::element` or `Op::draw`: a call for each lane.
 Lanes emit_lookup(model::Expr node, Lanes argument);
 
 } // namespace trophic::codegen

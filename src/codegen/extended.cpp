@@ -138,6 +138,7 @@ Extended emit_operation(model::Expr node, std::span<const Extended> u) {
     case Op::sqrt: return sqrt(u[0]);
     case Op::floor:
     case Op::locate:
+    case Op::draw:
     case Op::element: return emit_operation(node, std::array{u[0].plain()});
     case Op::call: return extended_call(node, u[0]);
     case Op::add: return u[0] + u[1];
@@ -155,10 +156,8 @@ Extended emit_operation(model::Expr node, std::span<const Extended> u) {
     case Op::less_equal:
     case Op::equal: return emit_operation(node, std::array{difference(), Lanes(0)});
     case Op::select: return select(u[0].mantissa != Lanes(0), u[1], u[2]);
-    case Op::constant:
-    case Op::symbol: break;
+    default: return emit_operation(node, std::span<const Lanes>());
     }
-    return Lanes(node.constant().value_or(0));
 }
 
 void ExtendedMemory::store(Index row, Extended value, Mask chosen) const {

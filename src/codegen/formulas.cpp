@@ -4,6 +4,7 @@
 #include "trophic/model/library.hpp"
 
 #include <numbers>
+#include <stdexcept>
 
 namespace trophic::codegen {
 namespace {
@@ -26,7 +27,8 @@ Lanes emit_operation(Expr node, std::span<const Lanes> u) {
     case Op::sqrt: return sqrt(u[0]);
     case Op::floor: return floor(u[0]);
     case Op::locate:
-    case Op::element: return emit_lookup(node, u[0]);
+    case Op::element:
+    case Op::draw: return emit_lookup(node, u[0]);
     case Op::call: return emit_call(node, u[0]);
     case Op::add: return u[0] + u[1];
     case Op::subtract: return u[0] - u[1];
@@ -40,10 +42,9 @@ Lanes emit_operation(Expr node, std::span<const Lanes> u) {
     case Op::less_equal: return select(u[0] <= u[1], 1, 0);
     case Op::equal: return select(u[0] == u[1], 1, 0);
     case Op::select: return select(u[0] != Lanes(0), u[1], u[2]);
-    case Op::constant:
-    case Op::symbol: break;
+    case Op::constant: return *node.constant();
+    default: throw std::logic_error("this operation is not compiled by itself");
     }
-    return node.constant().value_or(0);
 }
 
 std::vector<Lanes> emit(std::span<const Expr> formulas,

@@ -213,6 +213,26 @@ void Memory::store(Index row, Lanes value) const {
                                                   llvm::Align(alignof(double)));
 }
 
+Index Memory::integer(Index place) const {
+    llvm::IRBuilder<>& builder = Emitter::current().builder;
+    llvm::Type* type = builder.getInt32Ty();
+    llvm::Value* address =
+        builder.CreateInBoundsGEP(type, builder.CreateBitCast(ir, pointer_to(type)), place.ir);
+    return Index(builder.CreateZExt(builder.CreateLoad(type, address), builder.getInt64Ty()));
+}
+
+// Lane by lane, since the processor's own gather is slower on many that have one.
+Lanes Memory::gather(Memory places, Index first) const {
+    Emitter& emitter = Emitter::current();
+    llvm::Value* values = Lanes(0).ir;
+    for (std::uint64_t lane = 0; lane < emitter.lanes; ++lane) {
+        llvm::Value* value = emitter.builder.CreateLoad(emitter.builder.getDoubleTy(),
+                                                        (*this + places.integer(first + lane)).ir);
+        values = emitter.builder.CreateInsertElement(values, value, lane);
+    }
+    return Lanes(values);
+}
+
 Lanes Memory::broadcast() const {
     Emitter& emitter = Emitter::current();
     llvm::Value* first = emitter.builder.CreateLoad(emitter.builder.getDoubleTy(), ir);

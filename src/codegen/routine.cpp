@@ -56,8 +56,9 @@ std::unique_ptr<llvm::orc::LLJIT> start_compiler() {
     return compiler;
 }
 
-void record(llvm::Module& module, Routine::Signature signature,
-            const std::function<Index(const Arguments&)>& body) {
+/// Returns what the code refers to by its address.
+std::vector<std::shared_ptr<void>> record(llvm::Module& module, Routine::Signature signature,
+                                          const std::function<Index(const Arguments&)>& body) {
     Emitter emitter(module, signature.lanes);
     llvm::IRBuilder<>& builder = emitter.builder;
     llvm::Type* count = builder.getInt64Ty();
@@ -74,6 +75,7 @@ void record(llvm::Module& module, Routine::Signature signature,
     for (std::size_t i = 0; i < signature.counts; ++i)
         arguments.counts.emplace_back(item(count, 1, i));
     builder.CreateRet(body(arguments).ir);
+    return std::move(emitter.kept);
 }
 
 /// The code arrives unrolled and vectorised, so three cheap passes do all that is left.
@@ -102,7 +104,7 @@ Routine::Routine(Signature signature, const std::function<Index(const Arguments&
     auto context = std::make_unique<llvm::LLVMContext>();
     auto module = std::make_unique<llvm::Module>("model", *context);
     module->setDataLayout(compiler->getDataLayout());
-    record(*module, signature, body);
+    kept_ = record(*module, signature, body);
     tidy(*module);
     succeed(compiler->addIRModule({std::move(module), std::move(context)}));
 #if LLVM_VERSION_MAJOR >= 15
@@ -111,7 +113,7 @@ Routine::Routine(Signature signature, const std::function<Index(const Arguments&
     entry_ = llvm::jitTargetAddressToFunction<decltype(entry_)>(
         succeed(compiler->lookup(entry_name)).getAddress());
 #endif
-    code_ = compiler;
+    kept_.push_back(compiler);
 }
 
 } // namespace trophic::codegen

@@ -51,6 +51,12 @@ std::string name_in(std::string_view section, const Source& key) {
         name = variable_in(name);
     else if (const auto function = model::split_call(key); function && section == "define")
         name = function->name.text;
+    const std::size_t open = name.find('[');
+    if (open != std::string::npos && name.ends_with(']') && section != "events" &&
+        section != "indices") {
+        require_name(Source{name, key.file, key.line, key.whole_line, key.column}.slice(0, open));
+        return without_blanks(name);
+    }
     if (section != "outputs" || !is_label(name))
         require_name({name, key.file, key.line, key.whole_line, key.column});
     return name;
@@ -74,7 +80,12 @@ Entry read_entry(const std::string& section, const Source& line) {
 bool holds_names(std::string_view section) {
     return section == "equations" || section == "define" || section == "parameters" ||
            section == "initial" || section == "grid" || section == "box" || section == "events" ||
-           section == "outputs";
+           section == "outputs" || section == "indices";
+}
+
+std::string without_blanks(std::string name) {
+    std::erase(name, ' ');
+    return name;
 }
 
 void require_name(const Source& name) {

@@ -68,7 +68,8 @@ void read_trigger(const Source& source, Names& names, Event& event) {
 
 void read_assignment(const Source& source, Names& names, Event& event) {
     const std::size_t equals = source.text.find('=');
-    if (equals == std::string::npos || equals == 0 || !model::is_name(source.slice(0, equals).text))
+    if (equals == std::string::npos || equals == 0 ||
+        !model::is_name(source.slice(0, std::min(equals, source.text.find('['))).text))
         throw InputError(
             source,
             fmt::format("expected 'variable = formula'{}",
@@ -81,10 +82,15 @@ void read_assignment(const Source& source, Names& names, Event& event) {
         throw InputError(name, fmt::format("'{0}' is a parameter, and an event can assign only to "
                                            "a variable; make it one, with {0}' = 0",
                                            name.text));
-    const std::size_t variable = names.variable(name);
-    if (std::ranges::count(event.assignments, variable, &Event::Assignment::variable) > 0)
-        throw InputError(name, fmt::format("this event assigns to '{}' twice", name.text));
-    event.assignments.push_back({variable, names.formula(source.slice(equals + 1))});
+    const Entry entry{"events", without_blanks(name.text), name, source.slice(equals + 1)};
+    const std::span<const Event::Assignment> earlier = event.assignments;
+    const auto values = names.read_by_variable({entry});
+    for (const Event::Assignment& other : earlier)
+        if (const auto again = values.find(other.variable); again != values.end())
+            throw InputError(name,
+                             fmt::format("this event assigns to '{}' twice", again->second.name));
+    for (const auto& [variable, value] : values)
+        event.assignments.push_back({variable, value.formula});
 }
 
 /// A formula's values over the grid: at each value of each axis, with the others at either end.

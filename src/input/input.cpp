@@ -41,8 +41,14 @@ void check_parameter_flags(const Document& document) {
     for (const Entry& entry : parameters)
         if (!is_added(entry))
             declared.push_back(entry.name);
+    const auto overrides_elements = [&](const Entry& entry) {
+        const std::string array = entry.name.substr(0, entry.name.find('[')) + "[";
+        return has_subscripts(entry) && std::ranges::any_of(declared, [&](const std::string& name) {
+                   return name.starts_with(array);
+               });
+    };
     for (const Entry& entry : parameters)
-        if (is_added(entry))
+        if (is_added(entry) && !overrides_elements(entry))
             throw InputError(entry.key, fmt::format("unknown parameter '{}'{}", entry.name,
                                                     model::suggestion(entry.name, declared)));
 }
@@ -99,6 +105,8 @@ Input::Input(Document document, std::span<const Key> keys)
         settings_.emplace(key.section + "." + key.name, read_setting(key, entry->value));
     }
     refuse_idle_start_time(document_, model());
+    if (names_.draws_by_seed())
+        asked_for_.insert("run.seed");
 }
 
 void Input::check_numbers() const {
@@ -107,6 +115,12 @@ void Input::check_numbers() const {
     for (std::size_t i = 0; i < values.size(); ++i)
         if (std::ranges::count(free, model::Symbol{Role::parameter, i}) == 0)
             require_finite(values[i], model().parameters[i].source);
+    for (const Axis& axis : grid_.axes)
+        for (const double value : axis.values)
+            if (axis.name == "seed" && names_.draws_by_seed() &&
+                (value < 0 || value != std::floor(value) || value > 0x1p53))
+                throw InputError(axis.source,
+                                 fmt::format("a seed is a whole number, 0 or more, not {}", value));
     const std::vector<model::Expr> starts = model().starts(free);
     for (std::size_t i = 0; i < starts.size(); ++i)
         require_finite(starts[i], model().initial[i].source);
@@ -114,10 +128,8 @@ void Input::check_numbers() const {
 
 void Input::read_box() {
     box_.resize(model().dimension());
-    for (const Entry& entry : document_.section("box")) {
-        const std::size_t variable = names_.variable(entry.key);
-        box_[variable] = interval(entry.value, "a side of the box");
-    }
+    for (const auto& [variable, side] : names_.by_variable(document_.section("box")))
+        box_[variable] = interval(side, "a side of the box");
 }
 
 solve::Range Input::interval(const Source& source, std::string_view what) {

@@ -6,6 +6,8 @@ namespace trophic::input {
 
 std::span<const NameSection> name_sections() {
     static const std::vector<NameSection> sections{
+        {"indices", "`i = 1 .. S`: an index, with which `x[i]` or `A[i,j]` stands for many "
+                    "variables, parameters, definitions or outputs."},
         {"equations", "One line for each variable: a flow's rate or a map's next value. "
                       "`x = ...`, `x' = ...` and `dx/dt = ...` mean the same."},
         {"define", "Named quantities, `total = x + y`, and functions, "

@@ -1,6 +1,7 @@
 #include "trophic/input/names.hpp"
 
 #include "events.hpp"
+#include "indexed/instances.hpp"
 #include "series.hpp"
 #include "trophic/model/library.hpp"
 #include "trophic/model/lookup.hpp"
@@ -73,38 +74,61 @@ void require_acyclic(const std::vector<model::Definition>& initial) {
 } // namespace
 
 Names::Names(const Document& document)
-    : stored_series_(document.stored_series), tables_(document.stored_tables) {
-    const std::vector<Entry> equations = document.section("equations");
-    if (equations.empty())
-        throw InputError(document.place_of("equations"), "the input has no [equations]");
-    if (equations.size() > limits::variables)
-        throw InputError(
-            equations[limits::variables].key,
-            fmt::format("the model passes the limit of {} variables", limits::variables));
-    for (const Entry& entry : equations) {
-        declare(entry, Symbol{Role::variable, model_.equations.size()});
-        model_.equations.push_back({entry.name, 0, entry.value});
-    }
-    for (const Entry& entry : document.section("parameters")) {
-        declare(entry, Symbol{Role::parameter, model_.parameters.size()});
-        model_.parameters.push_back({entry.name, 0, entry.value});
-    }
-    for (const Entry& entry : document.section("define"))
-        declare(entry, std::nullopt);
-
+    : stored_series_(document.stored_series),
+      tables_(document.stored_tables.begin(), document.stored_tables.end()) {
+    start_arrays(document);
+    declare_all(document);
     for (model::Definition& parameter : model_.parameters) {
-        parameter.formula = expand(named_.at(parameter.name));
+        if (const auto named = named_.find(parameter.name); named != named_.end())
+            parameter.formula = expand(named->second);
         require_fixed(parameter.formula, parameter.source, "a parameter");
     }
     for (const Entry& entry : document.section("define"))
-        expand(named_.at(entry.name));
+        if (!has_subscripts(entry))
+            expand(named_.at(entry.name));
     for (model::Definition& equation : model_.equations)
-        equation.formula = formula(equation.source);
-    for (const Entry& entry : document.section("outputs"))
-        model_.outputs.push_back({entry.name, formula(entry.value), entry.value});
+        if (named_.contains(equation.name))
+            equation.formula = formula(equation.source);
+    read_outputs(document);
+    read_elements();
     read_initial_values(document);
     read_model_keys(document);
     read_events(document);
+    finish_arrays();
+}
+
+Names::~Names() = default;
+
+void Names::declare_all(const Document& document) {
+    const std::vector<Entry> equations = document.section("equations");
+    if (equations.empty())
+        throw InputError(document.place_of("equations"), "the input has no [equations]");
+    for (const std::string_view section : {"equations", "parameters", "define", "indices"}) {
+        for (const Entry& entry : document.section(section)) {
+            if (has_subscripts(entry)) {
+                declare_line(entry);
+            } else if (section == "parameters") {
+                declare(entry, Symbol{Role::parameter, model_.parameters.size()});
+                model_.parameters.push_back({entry.name, 0, entry.value});
+            } else {
+                declare(entry, section == "equations" ? std::optional(Symbol{}) : std::nullopt);
+            }
+        }
+    }
+    free_elements();
+    // A variable's number rests on the sizes of the arrays before it, and those on parameters.
+    for (const Entry& entry : equations) {
+        Named& named = named_.at(entry.name.substr(0, entry.name.find('[')));
+        if (named.array != nullptr && !named.array->first_variable)
+            add_variables(*named.array);
+        if (named.array != nullptr)
+            continue;
+        if (model_.dimension() == limits::variables)
+            throw InputError(entry.key, fmt::format("the model passes the limit of {} variables",
+                                                    limits::variables));
+        named.symbol = Symbol{Role::variable, model_.dimension()};
+        model_.equations.push_back({entry.name, 0, entry.value});
+    }
 }
 
 void Names::read_events(const Document& document) {
@@ -117,8 +141,13 @@ void Names::read_events(const Document& document) {
     if (const Entry* angles = document.find("model", "angles")) {
         model_.angles_source = angles->value;
         std::set<std::size_t> named;
-        for (const Source& name : model::split_list(angles->value))
-            named.insert(variable(name));
+        for (const Source& name : model::split_list(angles->value)) {
+            const ArrayDefinition* array = arrays_->find("equations", name.text);
+            if (array == nullptr)
+                named.insert(variable(name));
+            for (std::size_t k = 0; array != nullptr && k < array->size(); ++k)
+                named.insert(*array->first_variable + k);
+        }
         model_.angles.assign(named.begin(), named.end());
     }
 }
@@ -128,7 +157,8 @@ Expr Names::read_file_call(const Source& name, std::span<const Source> texts) {
         return add_field(SpatialField::Kind::raster, texts[0]);
     if (name.text != "series" || texts.size() != 2)
         throw InputError(texts[0],
-                         "only raster(\"file\") and series(\"file\", \"column\") take quoted text");
+                         "only raster(\"file\"), series(\"file\", \"column\") and table(\"file\") "
+                         "take quoted text");
     std::vector<model::Series>& all = model_.series;
     auto series = std::ranges::find_if(all, [&](const model::Series& known) {
         return known.file.text == texts[0].text && known.column == texts[1].text;
@@ -161,13 +191,11 @@ void Names::declare(const Entry& entry, std::optional<Symbol> symbol) {
 }
 
 void Names::read_initial_values(const Document& document) {
-    for (const Entry& entry : document.section("initial"))
-        static_cast<void>(variable(entry.key));
+    const auto given = read_by_variable(document.section("initial"));
     for (const model::Definition& equation : model_.equations) {
-        if (const Entry* entry = document.find("initial", equation.name)) {
-            model_.initial.push_back({equation.name, formula(entry->value), entry->value});
-            if (model_.initial.back().formula.uses(Role::time))
-                throw InputError(entry->value, "an initial value cannot depend on t");
+        if (const auto value = given.find(model_.initial.size()); value != given.end()) {
+            if (model_.initial.emplace_back(value->second).formula.uses(Role::time))
+                throw InputError(value->second.source, "an initial value cannot depend on t");
         } else if (const Entry* axis = document.find("grid", equation.name)) {
             model_.initial.push_back({equation.name, 0, axis->value});
         } else if (const Entry* table = document.find("design", "table");
@@ -175,7 +203,7 @@ void Names::read_initial_values(const Document& document) {
                    std::ranges::count(design(table->value).column_names, equation.name) > 0) {
             model_.initial.push_back({equation.name, 0, table->value});
         } else {
-            throw InputError(named_.at(equation.name).entry.key,
+            throw InputError(named_.at(equation.name.substr(0, equation.name.find('['))).entry.key,
                              fmt::format("'{0}' has no initial value; add '{0} = ...' to [initial]",
                                          equation.name));
         }
@@ -221,13 +249,22 @@ Expr Names::formula(const Source& source, std::span<const std::string> built_in)
 }
 
 Expr Names::parse(const Source& source, std::span<const std::string> arguments) {
-    const model::Scope scope{[&](const Source& name) { return value_of(name, arguments); },
-                             [&](const Source& name, std::span<const Expr> values,
-                                 model::Commas commas) { return result_of(name, values, commas); },
-                             [&](const Source& name, std::span<const Source> texts) {
-                                 return read_file_call(name, texts);
-                             },
-                             [&](std::string_view name) { return named_.contains(name); }};
+    return instances_->formula(pattern(source, arguments, nullptr), source);
+}
+
+Expr Names::pattern(const Source& source, std::span<const std::string> arguments,
+                    const ArrayLine* line) {
+    const model::Scope scope{
+        [&](const Source& name) { return value_of(name, arguments); },
+        [&](const Source& name, std::span<const Expr> values, model::Commas commas) {
+            return result_of(name, values, commas, line);
+        },
+        [&](const Source& name, std::span<const Source> texts) {
+            return name.text == "table" ? table_cell(name, texts, line)
+                                        : read_file_call(name, texts);
+        },
+        [&](std::string_view name) { return named_.contains(name); },
+        [&](const Source& name, std::span<const Expr> at) { return element_of(name, at); }};
     return model::parse(source, scope, effort_);
 }
 
@@ -239,7 +276,8 @@ Expr Names::expand(Named& named) {
         throw InputError(named.entry.key, fmt::format("circular definition: {} -> {}",
                                                       fmt::join(again, open_.end(), " -> "), name));
     open_.push_back(name);
-    named.formula = parse(named.entry.value, named.arguments);
+    named.formula = named.arguments.empty() ? parse(named.entry.value, {})
+                                            : pattern(named.entry.value, named.arguments, nullptr);
     open_.pop_back();
     if (!named.arguments.empty()) {
         named.size = model::nodes_of({&*named.formula, 1}).size();
@@ -256,6 +294,11 @@ Expr Names::value_of(const Source& name, std::span<const std::string> arguments)
         if (!named.arguments.empty())
             throw InputError(name,
                              fmt::format("'{}' is a function and needs arguments", name.text));
+        if (named.array != nullptr)
+            throw InputError(name, fmt::format("'{}' is an array; name an element, as in {}",
+                                               name.text, named.array->lines[0].entry.name));
+        if (named.entry.section == "indices")
+            return Expr(Symbol{Role::index, *arrays_->index_named(name.text)});
         if (named.symbol && named.symbol->role == Role::variable)
             return Expr(*named.symbol);
         const Expr expanded = expand(named);
@@ -276,7 +319,8 @@ Expr Names::value_of(const Source& name, std::span<const std::string> arguments)
                                        model::suggestion(name.text, candidates)));
 }
 
-Expr Names::result_of(const Source& name, std::span<const Expr> arguments, model::Commas commas) {
+Expr Names::result_of(const Source& name, std::span<const Expr> arguments, model::Commas commas,
+                      const ArrayLine* line) {
     const auto found = named_.find(name.text);
     if (found != named_.end() && !found->second.arguments.empty()) {
         const std::size_t expected = found->second.arguments.size();
@@ -302,11 +346,21 @@ Expr Names::result_of(const Source& name, std::span<const Expr> arguments, model
                          "series takes text in double quotes, as in series(\"file\", \"column\")");
     if (name.text == "uniform" || name.text == "normal") {
         model::require_arguments(name, arguments.size(), commas, 2, 2);
-        if (name.text == "normal")
-            return arguments[0] + arguments[1] * add_field(SpatialField::Kind::normal, name);
-        return arguments[0] +
-               (arguments[1] - arguments[0]) * add_field(SpatialField::Kind::uniform, name);
+        const bool is_normal = name.text == "normal";
+        if (line != nullptr && line->entry.section != "parameters" &&
+            line->entry.section != "initial")
+            throw InputError(name, fmt::format("'{}' is drawn once for each element, so it belongs "
+                                               "in [parameters] or [initial]",
+                                               name.text));
+        using Kind = SpatialField::Kind;
+        const Expr unit = line != nullptr
+                              ? arrays_->draw(name, *line)
+                              : add_field(is_normal ? Kind::normal : Kind::uniform, name);
+        return arguments[0] + (is_normal ? arguments[1] : arguments[1] - arguments[0]) * unit;
     }
+    if (const auto reduced =
+            found == named_.end() ? arrays_->reduce(name, arguments) : std::nullopt)
+        return *reduced;
     const bool is_variable = found != named_.end() && found->second.symbol &&
                              found->second.symbol->role == Role::variable;
     if (is_variable && arguments[0].uses(Role::time))
@@ -355,11 +409,16 @@ std::vector<std::string> Names::known(bool functions) const {
 
 std::optional<Symbol> Names::symbol(const std::string& name) const {
     const auto found = named_.find(name);
+    if (const auto element = elements_.find(without_blanks(name)); element != elements_.end())
+        return element->second;
     return found == named_.end() ? std::nullopt : found->second.symbol;
 }
 
 std::size_t Names::variable(const Source& name) const {
     const auto found = symbol(name.text);
+    if (const ArrayDefinition* array = arrays_->find("equations", name.text))
+        throw InputError(name, fmt::format("'{}' is an array; name an element, as in {}", name.text,
+                                           array->name_of(array->first)));
     if (!found || found->role != Role::variable)
         throw InputError(name, fmt::format("'{}' is not a variable of the model{}", name.text,
                                            model::suggestion(name.text, model_.variable_names())));

@@ -37,4 +37,43 @@ NumberTable read_design_table(const model::Source& file) {
     return design;
 }
 
+NumberTable read_array_table(const model::Source& file) {
+    const Table table = read_named_table(file);
+    if (table.heading_fault)
+        throw model::InputError(*table.heading_fault);
+    const auto has_numbers = [&](std::size_t column) {
+        for (std::size_t row = 0; row < table.rows(); ++row)
+            if (!std::isnan(table.values[row * table.columns + column]))
+                return true;
+        return false;
+    };
+    std::vector<std::size_t> kept;
+    for (std::size_t column = 0; column < table.columns; ++column)
+        if (!table.faults[column] || has_numbers(column) || (column > 0 && table.names.empty()))
+            kept.push_back(column);
+    if (kept.empty() || table.rows() == 0)
+        throw model::InputError(file, fmt::format("'{}' has no numbers", table.file));
+    NumberTable numbers{.file = file.text, .columns = kept.size()};
+    if (kept[0] > 0 || table.has_row_names)
+        numbers.row_names = table.first_cells;
+    for (const std::size_t column : kept)
+        if (column < table.names.size())
+            numbers.column_names.push_back(table.names[column]);
+    // R and pandas number what has no names.
+    for (std::vector<std::string>* names : {&numbers.row_names, &numbers.column_names})
+        if (std::ranges::all_of(*names,
+                                [](const std::string& name) {
+                                    return name.find_first_not_of("0123456789",
+                                                                  name.starts_with('V') ? 1 : 0) ==
+                                           std::string::npos;
+                                }) &&
+            (names == &numbers.row_names || kept.size() == table.rows()))
+            names->clear();
+    numbers.values.reserve(table.rows() * kept.size());
+    for (std::size_t row = 0; row < table.rows(); ++row)
+        for (const std::size_t column : kept)
+            numbers.values.push_back(table.at(row, column));
+    return numbers;
+}
+
 } // namespace trophic::input

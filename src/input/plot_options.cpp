@@ -24,10 +24,19 @@ std::vector<std::string> read_drawn_variables(const Input& input) {
         known.push_back(output.name);
     std::vector<std::string> names;
     for (const Source& name : items_of(input, "variables")) {
-        if (std::ranges::count(known, name.text) == 0)
-            throw InputError(name, fmt::format("there is no variable or output '{}'; there are {}",
-                                               name.text, fmt::join(known, ", ")));
-        names.push_back(name.text);
+        const std::size_t before = names.size();
+        for (const std::string& own : known)
+            if ((own == without_blanks(name.text) && names.size() == before) ||
+                own.starts_with(name.text + "["))
+                names.push_back(own);
+        constexpr std::size_t most_listed = 40;
+        if (names.size() == before)
+            throw InputError(
+                name,
+                fmt::format(
+                    "there is no variable or output '{}'; there are {}{}", name.text,
+                    fmt::join(std::span(known).first(std::min(known.size(), most_listed)), ", "),
+                    known.size() > most_listed ? ", ..." : ""));
     }
     return names;
 }

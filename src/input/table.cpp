@@ -92,6 +92,7 @@ public:
         table_.separator = form_.separator;
         skipped_ = form_.row_names && form_.columns > 0 ? 1 : 0;
         table_.columns = form_.columns - skipped_;
+        table_.has_row_names = skipped_ > 0;
         table_.faults.resize(table_.columns);
         if (form_.heading)
             read_heading(Row(sample[*form_.heading].text, form_.separator));
@@ -118,6 +119,7 @@ public:
             table_.values.push_back(cell.kind == Cell::Kind::number ? *cell.numeral.value : NAN);
         }
         table_.lines.push_back(line.line);
+        table_.first_cells.emplace_back(row.cells.empty() ? "" : row.cells[0].text);
         table_.dates.push_back(row.cells.empty() ? NAN : days_of(row.cells[0]));
     }
 

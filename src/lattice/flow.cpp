@@ -132,7 +132,7 @@ struct Reaction {
         for (std::size_t i = 0; i < state.size(); ++i) {
             if (!std::isfinite(state[i]))
                 return true;
-            empty = empty && state[i] == 0 && !stepper->dynamics.system().species_of(i).empty();
+            empty = empty && state[i] == 0 && stepper->dynamics.system().is_density(i);
         }
         return empty;
     }

@@ -1,7 +1,9 @@
 #include "trophic/model/calculus.hpp"
 
 #include "trophic/model/library.hpp"
+#include "trophic/model/vectors.hpp"
 
+#include <algorithm>
 #include <unordered_map>
 
 namespace trophic::model {
@@ -31,6 +33,8 @@ Expr chain_rule(Expr f, std::span<const Expr> d) {
     case Op::min: return select(apply(Op::less, f[0], f[1]), d[0], d[1]);
     case Op::max: return select(apply(Op::less, f[1], f[0]), d[0], d[1]);
     case Op::select: return select(f[0], d[1], d[2]);
+    case Op::vector: return make_vector(d);
+    case Op::dot: return dot(d[0], f[1]) + dot(f[0], d[1]);
     default: return 0;
     }
 }
@@ -54,22 +58,24 @@ std::vector<Partial> jacobian(std::span<const Expr> equations) {
     // The graph is walked once for each column, so its nodes are numbered first.
     const std::vector<Expr> nodes = nodes_of(equations);
     std::unordered_map<Expr, std::size_t> numbers;
-    std::vector<std::array<std::size_t, 3>> operands(nodes.size());
+    std::vector<std::vector<std::size_t>> operands(nodes.size());
     for (std::size_t k = 0; k < nodes.size(); ++k) {
         numbers.emplace(nodes[k], k);
-        operands[k].fill(nodes.size());
-        for (std::size_t i = 0; i < nodes[k].operands().size(); ++i)
-            operands[k].at(i) = numbers.at(nodes[k][i]);
+        for (const Expr operand : nodes[k].operands())
+            operands[k].push_back(numbers.at(operand));
     }
     const Expr zero = 0;
-    std::vector<Expr> slopes(nodes.size() + 1, zero); // the last stands for a missing operand
+    std::vector<Expr> slopes(nodes.size(), zero);
+    std::vector<Expr> d;
     std::vector<Partial> entries;
     for (std::size_t column = 0; column < equations.size(); ++column) {
         const Expr target = variable(column);
         for (std::size_t k = 0; k < nodes.size(); ++k) {
-            const auto [a, b, c] = operands[k];
-            if (slopes[a] != zero || slopes[b] != zero || slopes[c] != zero)
-                slopes[k] = chain_rule(nodes[k], std::array{slopes[a], slopes[b], slopes[c]});
+            d.clear();
+            for (const std::size_t operand : operands[k])
+                d.push_back(slopes[operand]);
+            if (std::ranges::count(d, zero) < std::ssize(d))
+                slopes[k] = chain_rule(nodes[k], d);
             else
                 slopes[k] = nodes[k] == target ? Expr(1) : zero;
         }
@@ -93,19 +99,34 @@ std::vector<Expr> with_sensitivities(std::span<const Expr> formulas, std::size_t
     return all;
 }
 
-Expr total_derivative(Expr formula, std::span<const Expr> rates) {
-    return rewrite({&formula, 1}, [&](Expr node, std::span<const Expr> d) -> std::optional<Expr> {
+std::vector<Expr> derivatives_along(std::span<const Expr> formulas, std::span<const Expr> rates,
+                                    Expr time_rate) {
+    const auto rule = [&](Expr node, std::span<const Expr> d) -> std::optional<Expr> {
         if (is_fixed(node))
             return 0;
         if (node.op() == Op::symbol)
-            return node.uses(Role::time) ? 1 : rates[node.symbol().index];
+            return node.uses(Role::time) ? time_rate : rates[node.symbol().index];
         return chain_rule(node, d);
-    })[0];
+    };
+    return rewrite(formulas, rule, is_fixed);
+}
+
+Expr total_derivative(Expr formula, std::span<const Expr> rates) {
+    return derivatives_along({&formula, 1}, rates, 1)[0];
 }
 
 std::vector<Expr> rounding_bounds(std::span<const Expr> formulas) {
     return rewrite(formulas, [](Expr node, std::span<const Expr> m) -> std::optional<Expr> {
         const auto size = [&](std::size_t i) { return apply(Op::abs, node[i]); };
+        // An inner product with a row is bounded through the largest of its entries.
+        if (node.op() == Op::row)
+            return row_of(node).largest;
+        if (node.op() == Op::vector)
+            return make_vector(m);
+        if (node.op() == Op::dot && node[0].op() == Op::row)
+            return m[0] * dot(ones(node[1].operands().size()), m[1]);
+        if (node.op() == Op::dot)
+            return dot(m[0], m[1]);
         const Expr own = apply(Op::abs, node);
         switch (node.op()) {
         case Op::negate: return m[0];

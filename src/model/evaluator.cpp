@@ -1,5 +1,7 @@
 #include "trophic/model/evaluator.hpp"
 
+#include "trophic/model/vectors.hpp"
+
 #include <unordered_map>
 
 namespace trophic::model {
@@ -11,7 +13,8 @@ double bound_value(Symbol symbol, const Bindings& bindings) {
     case Role::parameter: return bindings.parameters[symbol.index];
     case Role::field: return bindings.fields[symbol.index];
     case Role::argument: return bindings.arguments[symbol.index];
-    case Role::time: break;
+    case Role::time:
+    case Role::index: break;
     }
     return bindings.time;
 }
@@ -22,6 +25,14 @@ Evaluator::Evaluator(std::span<const Expr> formulas) : results_(formulas.size())
     std::unordered_map<Expr, std::size_t> slot_of;
     for (const Expr node : nodes_of(formulas)) {
         const std::size_t slot = slots_.size();
+        if (node.op() == Op::row || node.op() == Op::vector) {
+            slot_of.emplace(node, is_vector(node) ? vectors_.size() : 0);
+            if (is_vector(node))
+                vectors_.emplace_back();
+            for (const Expr entry : node.operands())
+                vectors_.back().push_back(slot_of.at(entry));
+            continue;
+        }
         slot_of.emplace(node, slot);
         slots_.push_back(node.constant().value_or(0));
         if (node.op() == Op::symbol) {
@@ -30,6 +41,10 @@ Evaluator::Evaluator(std::span<const Expr> formulas) : results_(formulas.size())
             Instruction instruction{node.op(), node.function(), {}, slot};
             for (std::size_t i = 0; i < node.operands().size(); ++i)
                 instruction.operands.at(i) = slot_of.at(node[i]);
+            if (node.op() == Op::dot && node[0].op() == Op::row) {
+                instruction.function = rows_.size();
+                rows_.push_back(row_of(node[0]).entries.data());
+            }
             instructions_.push_back(instruction);
         }
     }
@@ -37,11 +52,25 @@ Evaluator::Evaluator(std::span<const Expr> formulas) : results_(formulas.size())
         outputs_.push_back(slot_of.at(formula));
 }
 
+double Evaluator::inner_product(const Instruction& dot) const {
+    const std::vector<std::size_t>& left = vectors_[dot.operands[0]];
+    const std::vector<std::size_t>& right = vectors_[dot.operands[1]];
+    double sum = 0;
+    for (std::size_t k = 0; k < right.size(); ++k)
+        sum += (left.empty() ? rows_[dot.function][k] : slots_[left[k]]) * slots_[right[k]];
+    return sum;
+}
+
 std::span<const double> Evaluator::operator()(const Bindings& bindings) {
     for (const auto& [symbol, slot] : loads_)
         slots_[slot] = bound_value(symbol, bindings);
-    for (const auto& [op, function, from, result] : instructions_)
-        slots_[result] = compute(op, {slots_[from[0]], slots_[from[1]], slots_[from[2]]}, function);
+    for (const Instruction& instruction : instructions_) {
+        const auto& [op, function, from, result] = instruction;
+        slots_[result] =
+            op == Op::dot
+                ? inner_product(instruction)
+                : compute(op, {slots_[from[0]], slots_[from[1]], slots_[from[2]]}, function);
+    }
     for (std::size_t i = 0; i < outputs_.size(); ++i)
         results_[i] = slots_[outputs_[i]];
     return results_;

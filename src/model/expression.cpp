@@ -2,7 +2,9 @@
 
 #include "trophic/model/library.hpp"
 #include "trophic/model/lookup.hpp"
+#include "trophic/model/random.hpp"
 #include "trophic/model/source.hpp"
+#include "trophic/model/vectors.hpp"
 
 #include <algorithm>
 #include <bit>
@@ -130,6 +132,8 @@ std::optional<Expr> simplify_call(std::size_t function, Expr u) {
 }
 
 std::optional<Expr> simplify(Op op, std::span<const Expr> u, std::size_t function) {
+    if (op >= Op::row)
+        return op == Op::vector || op == Op::dot ? simplify_vectors(op, u) : std::nullopt;
     // A zero factor wins even over an infinite one, so that x log(K/x) vanishes with x.
     if (op == Op::multiply && (is(u[0], 0) || is(u[1], 0)))
         return 0;
@@ -195,7 +199,7 @@ Symbol Expr::symbol() const {
 }
 
 std::size_t Expr::function() const {
-    return operands().empty() ? 0 : node_->payload;
+    return op() <= Op::symbol ? 0 : node_->payload;
 }
 
 bool Expr::uses(Role role) const {
@@ -256,20 +260,20 @@ double compute(Op op, std::array<double, 3> operands, std::size_t function) {
     case Op::less_equal: return a <= b ? 1 : 0;
     case Op::equal: return a == b ? 1 : 0;
     case Op::select: return a != 0 ? b : c;
-    case Op::constant:
-    case Op::symbol: break;
+    case Op::draw: return Draw::unpack(function).value(static_cast<std::uint64_t>(a));
+    default: break;
     }
-    throw std::logic_error("a leaf has no operation");
+    throw std::logic_error("this is no operation on numbers");
 }
 
-std::vector<Expr> nodes_of(std::span<const Expr> formulas) {
+std::vector<Expr> nodes_of(std::span<const Expr> formulas, Opaque opaque) {
     std::vector<Expr> order;
     std::unordered_set<Expr> seen;
     // An explicit stack, since a long sum is as deep as it has terms.
     std::vector<std::pair<Expr, std::size_t>> path;
     const auto enter = [&](Expr node) {
         if (seen.insert(node).second)
-            path.emplace_back(node, 0);
+            path.emplace_back(node, opaque != nullptr && opaque(node) ? node.operands().size() : 0);
     };
     for (const Expr formula : formulas) {
         enter(formula);
@@ -286,7 +290,7 @@ std::vector<Expr> nodes_of(std::span<const Expr> formulas) {
     return order;
 }
 
-std::vector<Expr> rewrite(std::span<const Expr> formulas, const Rule& rule) {
+std::vector<Expr> rewrite(std::span<const Expr> formulas, const Rule& rule, Opaque opaque) {
     std::unordered_map<Expr, Expr> rebuilt;
     const auto look_up = [&](std::span<const Expr> originals) {
         std::vector<Expr> results;
@@ -294,8 +298,9 @@ std::vector<Expr> rewrite(std::span<const Expr> formulas, const Rule& rule) {
             results.push_back(rebuilt.at(original));
         return results;
     };
-    for (const Expr node : nodes_of(formulas)) {
-        const std::vector<Expr> operands = look_up(node.operands());
+    for (const Expr node : nodes_of(formulas, opaque)) {
+        const bool is_leaf = opaque != nullptr && opaque(node);
+        const std::vector<Expr> operands = is_leaf ? std::vector<Expr>() : look_up(node.operands());
         if (const auto replacement = rule(node, operands))
             rebuilt.emplace(node, *replacement);
         else

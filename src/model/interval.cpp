@@ -100,6 +100,17 @@ Interval enclosure(Op op, std::array<Interval, 3> u, std::size_t function, bool 
 
 } // namespace
 
+Interval Evaluator::enclose_inner_product(const Instruction& dot) const {
+    const std::vector<std::size_t>& left = vectors_[dot.operands[0]];
+    const std::vector<std::size_t>& right = vectors_[dot.operands[1]];
+    Interval sum = only_zero;
+    for (std::size_t k = 0; k < right.size(); ++k) {
+        const Interval factor = left.empty() ? hull({rows_[dot.function][k]}) : bounds_[left[k]];
+        sum = enclosure(Op::add, {sum, product(factor, bounds_[right[k]])}, 0, false);
+    }
+    return sum;
+}
+
 Interval Evaluator::enclose(std::span<const Interval> variables,
                             std::span<const Interval> parameters, Interval time) {
     for (std::size_t slot = bounds_.size(); slot < slots_.size(); ++slot)
@@ -111,8 +122,13 @@ Interval Evaluator::enclose(std::span<const Interval> variables,
                             ? given[symbol.index]
                             : (symbol.role == Role::time ? time : Interval{});
     }
-    for (const auto& [op, function, from, result] : instructions_) {
-        const std::size_t arity = op == Op::select ? 3 : (op <= Op::call ? 1 : 2);
+    for (const Instruction& instruction : instructions_) {
+        const auto& [op, function, from, result] = instruction;
+        if (op == Op::dot) {
+            bounds_[result] = enclose_inner_product(instruction);
+            continue;
+        }
+        const std::size_t arity = op == Op::select ? 3 : (op <= Op::call || op == Op::draw ? 1 : 2);
         std::array<Interval, 3> u{only_zero, only_zero, only_zero};
         for (std::size_t i = 0; i < arity; ++i)
             u.at(i) = bounds_[from.at(i)];
@@ -121,7 +137,10 @@ Interval Evaluator::enclose(std::span<const Interval> variables,
         bounds_[result] = std::isfinite(value) ? Interval{value, value}
                                                : enclosure(op, u, function, from[0] == from[1]);
     }
-    return bounds_[outputs_[0]];
+    Interval all = bounds_[outputs_[0]];
+    for (const std::size_t slot : outputs_)
+        all = {std::min(all.low, bounds_[slot].low), std::max(all.high, bounds_[slot].high)};
+    return all;
 }
 
 } // namespace trophic::model

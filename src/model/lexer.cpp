@@ -18,13 +18,13 @@ struct Spelling {
 };
 
 /// Longer spellings come first. The last few are what a paste from a PDF brings.
-constexpr std::array<Spelling, 34> spellings{{
+constexpr std::array<Spelling, 36> spellings{{
     {"**", "^"},  {"<=", "<="}, {">=", ">="}, {"==", "=="}, {"!=", "!="}, {"&&", "and"},
     {"||", "or"}, {"&", "and"}, {"|", "or"},  {"!", "not"}, {"+", "+"},   {"*", "*"},
     {"/", "/"},   {"^", "^"},   {"(", "("},   {")", ")"},   {",", ","},   {"<", "<"},
     {">", ">"},   {"'", "'"},   {"×", "*"},   {"·", "*"},   {"⋅", "*"},   {"∗", "*"},
     {"∙", "*"},   {"✕", "*"},   {"⨯", "*"},   {"÷", "/"},   {"∕", "/"},   {"⁄", "/"},
-    {"≤", "<="},  {"≥", ">="},  {"≠", "!="},  {"’", "'"},
+    {"≤", "<="},  {"≥", ">="},  {"≠", "!="},  {"’", "'"},   {"[", "["},   {"]", "]"},
 }};
 
 constexpr std::array<std::string_view, 10> raised_digits{"⁰", "¹", "²", "³", "⁴",
@@ -143,9 +143,10 @@ Tokens::Tokens(const Source& source, Effort& effort) : source_(source), excerpt_
          at = source.text.find_first_not_of(' ', at)) {
         effort.spend(1, source);
         const Token token = read_token(source, at, of_call.empty() || !of_call.back());
-        if (token.kind == TokenKind::sign && token.text == "(")
+        if (token.kind == TokenKind::sign && (token.text == "(" || token.text == "["))
             of_call.push_back(!tokens_.empty() && tokens_.back().kind == TokenKind::name);
-        else if (token.kind == TokenKind::sign && token.text == ")" && !of_call.empty())
+        else if (token.kind == TokenKind::sign && (token.text == ")" || token.text == "]") &&
+                 !of_call.empty())
             of_call.pop_back();
         tokens_.push_back(token);
     }
@@ -183,9 +184,10 @@ const Token& Tokens::take_value(const std::function<bool(std::string_view)>& def
 
 void Tokens::close(const Token& open) {
     if (next().kind == TokenKind::end)
-        throw InputError(at(open), "syntax error: this '(' is never closed");
-    if (!accept(")"))
-        reject_next("')'");
+        throw InputError(at(open),
+                         fmt::format("syntax error: this '{}' is never closed", open.text));
+    if (!accept(open.text == "[" ? "]" : ")"))
+        reject_next(open.text == "[" ? "']'" : "')'");
 }
 
 void Tokens::require_end() {

@@ -1,5 +1,8 @@
 #include "trophic/model/optimise.hpp"
 
+#include "trophic/model/vectors.hpp"
+
+#include <algorithm>
 #include <cmath>
 #include <unordered_map>
 #include <unordered_set>
@@ -42,13 +45,20 @@ std::vector<Expr> share_reciprocals(std::span<const Expr> formulas) {
 Optimised optimise(std::span<const Expr> formulas, std::size_t kept) {
     Optimised result;
     std::unordered_map<Expr, Expr> stand_ins;
-    const auto hoist = [&](Expr node) {
-        if (!is_invariant(node) || node.constant())
-            return node;
+    const auto stand_in = [&](Expr node) {
         const auto [entry, fresh] = stand_ins.emplace(node, parameter(result.invariants.size()));
         if (fresh)
             result.invariants.push_back(node);
         return entry->second;
+    };
+    const auto hoist = [&](Expr node) {
+        if (!is_invariant(node) || node.constant() || node.op() == Op::row)
+            return node;
+        if (!is_vector(node))
+            return stand_in(node);
+        std::vector<Expr> entries;
+        std::ranges::transform(node.operands(), std::back_inserter(entries), stand_in);
+        return make_vector(entries);
     };
     for (std::size_t i = 0; i < kept; ++i)
         hoist(parameter(i));
@@ -62,7 +72,7 @@ Optimised optimise(std::span<const Expr> formulas, std::size_t kept) {
         return Expr::make(node.op(), operands, node.function());
     };
     const std::vector<Expr> shared = share_reciprocals(formulas);
-    result.formulas = rewrite(shared, rule);
+    result.formulas = rewrite(shared, rule, is_invariant);
     for (std::size_t i = 0; i < shared.size(); ++i)
         if (is_invariant(shared[i]))
             result.formulas[i] = hoist(shared[i]);

@@ -118,7 +118,17 @@ private:
         if (token.kind == Token::Kind::number)
             return token.number;
         const Token& open = tokens_.next();
+        if (scope_.element && accept("["))
+            return element(token, open);
         return accept("(") ? call(token, open) : scope_.value(tokens_.at(token));
+    }
+
+    Expr element(const Token& name, const Token& open) {
+        std::vector<Expr> subscripts{disjunction()};
+        while (accept(","))
+            subscripts.push_back(disjunction());
+        tokens_.close(open);
+        return scope_.element(tokens_.at(name), subscripts);
     }
 
     Expr call(const Token& name, const Token& open) {
@@ -161,7 +171,8 @@ std::vector<std::size_t> outermost(std::string_view text, char sign) {
         quoted = quoted != (text[i] == '"');
         if (quoted)
             continue;
-        depth += static_cast<int>(text[i] == '(') - static_cast<int>(text[i] == ')');
+        depth += static_cast<int>(text[i] == '(' || text[i] == '[') -
+                 static_cast<int>(text[i] == ')' || text[i] == ']');
         if (depth == 0 && text[i] == sign)
             offsets.push_back(i);
     }

@@ -1,6 +1,10 @@
 #include "trophic/model/positivity.hpp"
 
+#include "trophic/model/graph.hpp"
+#include "trophic/model/vectors.hpp"
+
 #include <algorithm>
+#include <utility>
 
 namespace trophic::model {
 namespace {
@@ -52,14 +56,59 @@ bool is_mirror_plane(Evaluator& equations, const VariableSet& set, std::size_t n
 } // namespace
 
 SignAnalysis::SignAnalysis(std::span<const Expr> equations, Kind kind, std::vector<bool> population)
-    : users_(equations.size()), kind_(kind), population_(std::move(population)) {
-    for (std::size_t i = 0; i < equations.size(); ++i) {
-        // Nothing needs proving of a population.
-        const auto own = equations.subspan(i, population_[i] ? 0 : 1);
-        equations_.emplace_back(own);
+    : kind_(kind), population_(std::move(population)) {
+    const std::size_t n = equations.size();
+    // Nothing needs proving of a population.
+    std::vector<Expr> open(n);
+    for (std::size_t i = 0; i < n; ++i)
+        open[i] = population_[i] ? 0 : equations[i];
+    std::vector<std::vector<Expr>> vectors;
+    open = rewrite(open, [&](Expr node, std::span<const Expr> u) -> std::optional<Expr> {
+        if (is_vector(node)) {
+            vectors.emplace_back(u.begin(), u.end());
+            return variable(n + vectors.size() - 1);
+        }
+        if (node.op() != Op::dot)
+            return {};
+        if (is_vector(node[0]))
+            return static_cast<double>(node[0].operands().size()) * (u[0] * u[1]);
+        return row_of(node[0]).positive * u[1] + row_of(node[0]).negative * u[1];
+    });
+    users_.resize(n + vectors.size());
+    holders_.resize(users_.size());
+    const auto enter = [](std::span<const Expr> own, std::size_t number,
+                          std::vector<VariableSet>& lists) {
         for (const Expr node : nodes_of(own))
             if (node.op() == Op::symbol && node.symbol().role == Role::variable)
-                users_[node.symbol().index].push_back(i);
+                lists[node.symbol().index].push_back(number);
+        return Evaluator(own);
+    };
+    for (std::size_t i = 0; i < n; ++i)
+        equations_.push_back(enter({&open[i], 1}, i, users_));
+    for (std::size_t k = 0; k < vectors.size(); ++k)
+        vectors_.push_back(enter(vectors[k], n + k, holders_));
+}
+
+void SignAnalysis::settle(std::vector<Interval>& ranges, VariableSet suspects,
+                          std::span<const Interval> parameters,
+                          const std::function<bool(std::size_t)>& widen) {
+    const auto suspect_users_of = [&](std::size_t i) {
+        suspects.insert(suspects.end(), users_[i].begin(), users_[i].end());
+    };
+    ranges.resize(users_.size());
+    for (;;) {
+        for (std::size_t k = 0, i = equations_.size(); k < vectors_.size(); ++k, ++i)
+            if (const Interval range = vectors_[k].enclose(ranges, parameters);
+                std::exchange(ranges[i], range) != range)
+                suspect_users_of(i);
+        if (suspects.empty())
+            return;
+        while (!suspects.empty()) {
+            const std::size_t i = suspects.back();
+            suspects.pop_back();
+            if (widen(i))
+                suspect_users_of(i);
+        }
     }
 }
 
@@ -77,36 +126,72 @@ std::vector<bool> SignAnalysis::non_negative(std::span<const double> start,
         else if (population_[i])
             ranges[i].high = 0;
     }
-    for (VariableSet suspects = members_of(proved); !suspects.empty();) {
-        const std::size_t i = suspects.back();
-        suspects.pop_back();
+    settle(ranges, members_of(proved), constants, [&](std::size_t i) {
         if (!proved[i] || population_[i])
-            continue;
+            return false;
         ranges[i].high = kind_ == Kind::flow ? 0 : HUGE_VAL;
         proved[i] = equations_[i].enclose(ranges, constants).low >= 0;
         ranges[i] = {proved[i] ? 0 : -HUGE_VAL, HUGE_VAL};
-        if (!proved[i])
-            suspects.insert(suspects.end(), users_[i].begin(), users_[i].end());
-    }
+        return !proved[i];
+    });
     return proved;
 }
 
+std::vector<Interval> SignAnalysis::ranges_with_zeros(const Flags& set) const {
+    std::vector<Interval> ranges(users_.size());
+    for (std::size_t i = 0; i < set.size(); ++i)
+        ranges[i] = set[i] ? Interval{0, 0} : Interval{};
+    return ranges;
+}
+
 void SignAnalysis::prune(Flags& set, VariableSet suspects, const Flags& essential) {
-    constexpr Interval zero{0, 0};
-    std::vector<Interval> ranges;
-    for (const bool member : set)
-        ranges.push_back(member ? zero : Interval{});
-    while (!suspects.empty()) {
-        const std::size_t i = suspects.back();
-        suspects.pop_back();
-        if (!set[i] || equations_[i].enclose(ranges, {}) == zero)
-            continue;
+    std::vector<Interval> ranges = ranges_with_zeros(set);
+    settle(ranges, std::move(suspects), {}, [&](std::size_t i) {
+        if (!set[i] || equations_[i].enclose(ranges, {}) == Interval{0, 0})
+            return false;
         if (essential[i])
-            return set.assign(set.size(), false);
+            set.assign(set.size(), false);
         set[i] = false;
         ranges[i] = {};
-        suspects.insert(suspects.end(), users_[i].begin(), users_[i].end());
+        return !essential[i];
+    });
+}
+
+std::vector<VariableSet> SignAnalysis::siphons_by_feeding() {
+    constexpr Interval zero{0, 0};
+    const std::size_t n = equations_.size();
+    const Flags none(n);
+    Flags within = population_;
+    within.flip();
+    prune(within, members_of(within), none);
+    std::vector<Interval> ranges = ranges_with_zeros(within);
+    settle(ranges, {}, {}, [](std::size_t) { return false; });
+
+    std::vector<VariableSet> feeds(ranges.size());
+    for (std::size_t j = 0; j < ranges.size(); ++j) {
+        if (ranges[j] != zero)
+            continue;
+        feeds[j] = holders_[j];
+        ranges[j] = {};
+        for (const std::size_t i : users_[j])
+            if (within[i] && equations_[i].enclose(ranges, {}) != zero)
+                feeds[j].push_back(i);
+        ranges[j] = zero;
     }
+    std::vector<VariableSet> found;
+    for (VariableSet& set : strong_components(feeds)) {
+        std::erase_if(set, [&](std::size_t i) { return i >= n; });
+        if (set.size() < 2)
+            continue;
+        Flags members(n);
+        for (const std::size_t i : set)
+            members[i] = true;
+        prune(members, set, Flags(members));
+        if (members[set[0]])
+            found.push_back(std::move(set));
+    }
+    std::ranges::sort(found);
+    return found;
 }
 
 VariableSet SignAnalysis::minimal_siphon(Flags within) {
@@ -126,6 +211,8 @@ VariableSet SignAnalysis::minimal_siphon(Flags within) {
 }
 
 std::vector<VariableSet> SignAnalysis::siphons() {
+    if (is_large())
+        return siphons_by_feeding();
     // Each search for an overlap costs as much as that for a siphon.
     int overlap_searches = 64;
     Flags free = population_;
@@ -155,6 +242,8 @@ std::vector<VariableSet> SignAnalysis::siphons() {
 std::vector<VariableSet> find_groups(std::span<const Expr> equations, Kind kind,
                                      const std::vector<bool>& population,
                                      std::span<const double> typical) {
+    // Each member costs an evaluation of all the equations.
+    constexpr std::size_t most_probed = 1000;
     const std::size_t n = equations.size();
     SignAnalysis signs(equations, kind, population);
     std::vector<VariableSet> groups = signs.siphons();
@@ -167,7 +256,7 @@ std::vector<VariableSet> find_groups(std::span<const Expr> equations, Kind kind,
     }));
     std::erase_if(groups, [&](const VariableSet& set) {
         return std::ranges::any_of(set, [&](std::size_t i) { return !proved[i]; }) &&
-               (!is_cooperative(probe, set, kind, n, typical) ||
+               (set.size() > most_probed || !is_cooperative(probe, set, kind, n, typical) ||
                 is_mirror_plane(probe, set, n, typical));
     });
     return groups;

@@ -23,7 +23,7 @@ public:
     explicit ModeLocking(SwitchedFlow& flow) : flow_(flow) {}
 
     std::optional<Expr> operator()(Expr node, std::span<const Expr> u) {
-        if (std::ranges::all_of(u, is_fixed))
+        if (node.op() > Op::select || std::ranges::all_of(u, is_fixed))
             return {};
         for (const Expr mark : pulse_marks(node, u))
             mode_of({Switch::Shape::sign, mark});
@@ -142,6 +142,10 @@ SwitchedFlow::SwitchedFlow(System flow)
     for (std::size_t k = 0; k < switches.size(); ++k)
         if (!switches[k].timed())
             thresholds.push_back(k);
+    acts_.resize(switches.size());
+    for (const Expr node : nodes_of(system.equations))
+        if (node.op() == Op::symbol && node.uses(Role::parameter) && node.symbol().index >= mode(0))
+            acts_[node.symbol().index - mode(0)] = true;
 }
 
 std::vector<Expr> SwitchedFlow::jump_across(std::size_t k) const {
@@ -156,6 +160,8 @@ std::vector<Expr> SwitchedFlow::jump_across(std::size_t k) const {
 }
 
 bool SwitchedFlow::may_slide(std::size_t k) const {
+    if (!acts_[k])
+        return false;
     const std::vector<Expr> jump = jump_across(k);
     return std::ranges::any_of(nodes_of({&switches[k].argument, 1}), [&](Expr node) {
         return node.op() == Op::symbol && node.uses(Role::variable) &&

@@ -199,6 +199,12 @@ VariableSet System::absent_in(std::span<const double> state) const {
     return absent;
 }
 
+bool System::is_density(std::size_t i) const {
+    return population[i] || std::ranges::any_of(groups, [&](const VariableSet& group) {
+               return std::ranges::binary_search(group, i);
+           });
+}
+
 VariableSet System::species_of(std::size_t i) const {
     for (const VariableSet& group : groups)
         if (std::ranges::binary_search(group, i))

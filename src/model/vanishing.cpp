@@ -1,5 +1,6 @@
 #include "trophic/model/calculus.hpp"
 #include "trophic/model/library.hpp"
+#include "trophic/model/vectors.hpp"
 
 #include <algorithm>
 #include <unordered_map>
@@ -9,7 +10,8 @@ namespace {
 
 using Table = std::unordered_map<Expr, Expr>;
 
-/// What each node of `formula` becomes where the `rare` variables are zero.
+/// What each node of `formula` becomes where the `rare` variables are zero. Vectors are held as
+/// they are.
 Table at_zero(Expr formula, const std::function<bool(Symbol)>& rare) {
     Table values;
     const auto rule = [&](Expr node, std::span<const Expr> u) {
@@ -25,7 +27,7 @@ Table at_zero(Expr formula, const std::function<bool(Symbol)>& rare) {
         values.emplace(node, value);
         return std::optional(value);
     };
-    rewrite({&formula, 1}, rule);
+    rewrite({&formula, 1}, rule, is_vector);
     return values;
 }
 
@@ -73,7 +75,7 @@ Expr without_cancellation(Expr formula, std::span<const std::size_t> rare) {
     const auto rule = [&](Expr node, std::span<const Expr> u) {
         std::vector<Expr> u0;
         std::vector<Expr> d;
-        for (const Expr operand : node.operands()) {
+        for (const Expr operand : node.operands().first(u.size())) {
             u0.push_back(base.at(operand));
             d.push_back(changes.at(operand));
         }
@@ -86,7 +88,7 @@ Expr without_cancellation(Expr formula, std::span<const std::size_t> rare) {
         changes.emplace(node, change);
         return std::optional(cancels(node) ? change : value);
     };
-    return rewrite({&formula, 1}, rule)[0];
+    return rewrite({&formula, 1}, rule, is_vector)[0];
 }
 
 } // namespace trophic::model

@@ -28,7 +28,7 @@ Batch::Batch(const Dynamics& dynamics, const SlotLayout& slots, Mode mode, Stepp
     const bool stiff = stepper == Stepper::stiff;
     const std::size_t stages =
         dynamics.is_flow() ? tableau_of(dynamics.stepping().method).stages : 1;
-    const std::size_t entries = dynamics.jacobian().size();
+    const std::size_t entries = slope_rows(dynamics, stepper == Stepper::extended);
     // Some tens of microseconds' worth.
     const std::size_t cost = stages * (entries + slots.n) * (mode.tangents.value_or(0) + 1) *
                              (mode.fixed_step_block ? Mode::block_steps / 8 : 1);

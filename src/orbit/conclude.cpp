@@ -53,23 +53,38 @@ Mask StepKernel::returns(const Trial& trial) const {
 }
 
 Mask StepKernel::may_pass_threshold(const Trial& trial) const {
+    const std::size_t count = slots_.counts.thresholds;
+    const bool loops = dynamics_.linearisation() != nullptr;
+    const codegen::TapeCall tape = loops ? codegen::emit_tape(dynamics_.guards(), 0) : nullptr;
+    const Memory invariants = batch_.skip_rows(slots_.invariants);
     const auto guards_at = [&](Memory state, Lanes time) {
-        return codegen::emit(dynamics_.guards(), [&](model::Symbol symbol) {
+        const Memory values = codegen::scratch(2 * count);
+        const Memory now = codegen::scratch(1);
+        now.store(0, time);
+        const auto value_of = [&](model::Symbol symbol) {
             if (symbol.role == model::Role::variable)
                 return state.load(symbol.index);
-            return symbol.role == model::Role::time ? time : get(slots_.invariants + symbol.index);
-        });
+            return symbol.role == model::Role::time ? time : invariants.load(symbol.index);
+        };
+        if (loops)
+            tape({state, invariants, now, state}, values, values);
+        else
+            codegen::emit_each(dynamics_.guards(), value_of,
+                               [&](std::size_t k, Lanes value) { values.store(k, value); });
+        return values;
     };
-    const std::vector<Lanes> first = guards_at(batch_.skip_rows(slots_.state), get(slots_.time));
-    const std::vector<Lanes> last = guards_at(trial.rows, trial.time);
-    const std::size_t count = slots_.counts.thresholds;
-    Mask suspect = codegen::no_lanes();
-    for (std::size_t g = 0; g < count; ++g)
-        suspect =
-            suspect | (guard_margin<Lanes>({first[g], first[count + g]}, {last[g], last[count + g]},
-                                           trial.step, get(slots_.guard_low + g),
-                                           get(slots_.guard_high + g)) < Lanes(0));
-    return suspect;
+    const Memory first = guards_at(batch_.skip_rows(slots_.state), get(slots_.time));
+    const Memory last = guards_at(trial.rows, trial.time);
+    const Memory suspect = codegen::scratch(1);
+    suspect.store(0, 0);
+    const auto examine = [&](Index g) {
+        const Lanes margin = guard_margin<Lanes>(
+            {first.load(g), first.load(count + g)}, {last.load(g), last.load(count + g)},
+            trial.step, get(slots_.guard_low + g), get(slots_.guard_high + g));
+        suspect.store(0, select(margin < Lanes(0), 1, suspect.load()));
+    };
+    loops ? codegen::for_range(0, count, examine) : codegen::write_out(0, count, examine);
+    return suspect.load() != Lanes(0);
 }
 
 /// Refuses the trial where it may pass a threshold. Gives those lanes, and any that are then at a

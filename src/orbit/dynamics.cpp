@@ -4,6 +4,7 @@
 #include "switching.hpp"
 #include "trophic/model/library.hpp"
 #include "trophic/model/optimise.hpp"
+#include "trophic/model/vectors.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -67,41 +68,25 @@ Dynamics::Dynamics(model::System system, Stepping stepping)
     std::optional<model::SwitchedFlow> switched;
     if (is_flow() && switched.emplace(system_).switches.empty() && system_.events.empty())
         switched.reset();
-    std::vector<model::Expr> all = system_.equations;
-    std::optional<model::SlidingFlow> sliding;
-    if (switched)
-        all = sliding.emplace(*switched).equations;
-
-    jacobian_ = model::jacobian(all);
-    std::ranges::stable_sort(jacobian_, {}, &model::Partial::row);
-    for (const model::Partial& entry : jacobian_)
-        all.push_back(entry.formula);
-    const auto count = static_cast<std::ptrdiff_t>(all.size());
-    if (sliding)
-        std::ranges::copy(sliding->guards, std::back_inserter(all));
-    const auto first_output = static_cast<std::ptrdiff_t>(all.size());
-    std::ranges::copy(outputs_with_rates(system_), std::back_inserter(all));
-    const model::Optimised optimised = model::optimise(all, switched ? switched->parameters() : 0);
-    formulas_.assign(optimised.formulas.begin(), optimised.formulas.begin() + count);
-    guards_.assign(optimised.formulas.begin() + count, optimised.formulas.begin() + first_output);
-    outputs_.assign(optimised.formulas.begin() + first_output, optimised.formulas.end());
-    output_results_.resize(outputs_.size());
-    if (switched)
-        switching_ = std::make_shared<Switching>(*switched, *sliding, optimised.invariants);
-    for (std::size_t e = 0; e < jacobian_.size(); ++e)
-        jacobian_[e].formula = formulas_[dimension() + e];
-    results_.resize(formulas_.size());
-    invariant_count_ = optimised.invariants.size();
+    std::vector<model::Expr> invariants;
+    if (switched) {
+        const model::SlidingFlow sliding(*switched);
+        derive(sliding.equations, sliding.guards, switched->parameters(), invariants);
+        switching_ = std::make_shared<Switching>(*switched, sliding, invariants);
+    } else {
+        derive(system_.equations, {}, 0, invariants);
+    }
+    invariant_count_ = invariants.size();
 
     std::vector<model::Expr> start = system_.initial;
-    start.insert(start.end(), optimised.invariants.begin(), optimised.invariants.end());
+    start.insert(start.end(), invariants.begin(), invariants.end());
     for (const auto* times : {&system_.one_off_times, &system_.event_periods})
         start.insert(start.end(), times->begin(), times->end());
     start.push_back(system_.forcing_period.value_or(0));
     point_.emplace(start);
 
     for (std::size_t i = 0; i < dimension(); ++i)
-        if (system_.species_of(i).size() < 2)
+        if (system_.population[i] || !system_.is_density(i))
             units_.push_back({i});
     // These two hold whatever the modes. A hybrid's invariants begin with its parameters.
     const std::span<const model::Expr> equations =
@@ -109,6 +94,52 @@ Dynamics::Dynamics(model::System system, Stepping stepping)
     signs_.emplace(equations, system_.kind, system_.population);
     if (const auto arguments = singular_arguments_of(equations); !arguments.empty())
         singular_.emplace(arguments);
+}
+
+/// Sets all the formulas, in terms of `invariants` that begin with the first `kept` parameters.
+void Dynamics::derive(std::vector<model::Expr> equations, std::span<const model::Expr> guards,
+                      std::size_t kept, std::vector<model::Expr>& invariants) {
+    constexpr std::size_t most_with_dense_trace = 300;
+    const auto has_vectors = [](std::span<const model::Expr> formulas) {
+        return std::ranges::any_of(model::nodes_of(formulas, model::is_vector), model::is_vector);
+    };
+    const bool loops =
+        model::need_loops(equations) || has_vectors(guards) || has_vectors(system_.outputs);
+    has_trace_ = dimension() <= most_with_dense_trace || !has_vectors(equations);
+    std::vector<model::Expr> all = equations;
+    if (loops)
+        all.push_back(has_trace_ && is_flow() ? model::jacobian_trace(equations) : 0);
+    else
+        jacobian_ = model::jacobian(equations);
+    std::ranges::stable_sort(jacobian_, {}, &model::Partial::row);
+    for (const model::Partial& entry : jacobian_)
+        all.push_back(entry.formula);
+    const std::ptrdiff_t first_guard = std::ssize(all);
+    all.insert(all.end(), guards.begin(), guards.end());
+    const std::ptrdiff_t first_output = std::ssize(all);
+    std::ranges::copy(outputs_with_rates(system_), std::back_inserter(all));
+
+    model::Optimised optimised = model::optimise(all, kept);
+    const auto first = optimised.formulas.begin();
+    formulas_.assign(first, first + first_guard);
+    guards_.assign(first + first_guard, first + first_output);
+    outputs_.assign(first + first_output, optimised.formulas.end());
+    invariants = std::move(optimised.invariants);
+    for (std::size_t e = 0; e < jacobian_.size(); ++e)
+        jacobian_[e].formula = formulas_[dimension() + e];
+    if (loops) {
+        linearisation_ = std::make_shared<model::Linearisation>(formulas().first(dimension()));
+        const std::vector<model::Expr>& coefficients = linearisation_->coefficients;
+        formulas_.insert(formulas_.end() - 1, coefficients.begin(), coefficients.end());
+    }
+    results_.resize(formulas_.size());
+    output_results_.resize(outputs_.size());
+}
+
+codegen::Jacobian& Dynamics::large_jacobian() const {
+    if (!large_jacobian_)
+        large_jacobian_.emplace(formulas().first(dimension()), *linearisation_);
+    return *large_jacobian_;
 }
 
 SlotLayout Dynamics::slots(std::size_t most_tangents) const {
@@ -149,16 +180,11 @@ Dynamics::Point Dynamics::point(std::span<const double> parameters) const {
 
 void Dynamics::evaluate(std::span<const double> state, std::span<const double> invariants,
                         double time, std::span<double> values, solve::Matrix* jacobian) const {
-    if (jacobian == nullptr) {
-        if (!values_)
-            values_.emplace(formulas().first(dimension()));
-        (*values_)(state, invariants, time, values);
-        return;
-    }
-    if (!values_and_slopes_)
-        values_and_slopes_.emplace(formulas());
-    (*values_and_slopes_)(state, invariants, time, results_);
-    scatter(values, *jacobian);
+    if (jacobian != nullptr)
+        return evaluate_lifted(state, {}, invariants, time, values, jacobian);
+    if (!values_)
+        values_.emplace(formulas().first(dimension()), linearisation_ != nullptr);
+    (*values_)(state, invariants, time, values);
 }
 
 std::span<const double> Dynamics::evaluate_outputs(std::span<const double> variables,
@@ -170,32 +196,76 @@ std::span<const double> Dynamics::evaluate_outputs(std::span<const double> varia
     return output_results_;
 }
 
-void Dynamics::scatter(std::span<double> values, solve::Matrix& jacobian) const {
-    const std::size_t n = dimension();
-    std::copy_n(results_.begin(), n, values.begin());
-    std::ranges::fill(jacobian.entries(), 0);
-    for (std::size_t e = 0; e < jacobian_.size(); ++e)
-        jacobian(jacobian_[e].row, jacobian_[e].column) = results_[n + e];
-}
-
-void Dynamics::evaluate_lifted(std::span<const double> state,
-                               std::span<const double> scale_exponents,
-                               std::span<const double> invariants, double time,
-                               std::span<double> values, solve::Matrix* jacobian) const {
+void Dynamics::evaluate_with_slopes(std::span<const double> state,
+                                    std::span<const double> scale_exponents,
+                                    std::span<const double> invariants, double time) const {
+    if (linearisation_)
+        large_jacobian().visit(state, invariants, time, results_);
+    if (scale_exponents.empty()) {
+        if (!linearisation_ && !values_and_slopes_)
+            values_and_slopes_.emplace(formulas(), false);
+        return linearisation_ ? void() : (*values_and_slopes_)(state, invariants, time, results_);
+    }
     if (!lifted_)
         lifted_.emplace(codegen::Routine::Signature{1, 5, 0}, [&](const codegen::Arguments& given) {
             const std::vector<codegen::Memory>& a = given.arrays;
-            emit_lifted(*this, formulas_.size(), {a[0], a[1], a[2], a[3]},
-                        [&](std::size_t k, codegen::Lanes value) { a[4].store(k, value); });
+            emit_lifted(*this, !linearisation_, {a[0], a[1], a[2], a[3]}, a[4], a[4] + dimension());
             return codegen::Index(0);
         });
     // The routine only reads the first three arrays.
     (*lifted_)(std::array{const_cast<double*>(state.data()),
                           const_cast<double*>(scale_exponents.data()),
                           const_cast<double*>(invariants.data()), &time, results_.data()});
-    if (jacobian != nullptr)
-        return scatter(values, *jacobian);
+}
+
+void Dynamics::linearise(std::span<const double> state, std::span<const double> scale_exponents,
+                         std::span<const double> invariants, double time, std::span<double> values,
+                         solve::SparseMatrix& jacobian) const {
+    evaluate_with_slopes(state, scale_exponents, invariants, time);
+    std::copy_n(results_.begin(), jacobian.size = dimension(), values.begin());
+    jacobian.entries.clear();
+    for (std::size_t e = 0; e < jacobian_.size(); ++e)
+        jacobian.entries.push_back(
+            {jacobian_[e].row, jacobian_[e].column, results_[dimension() + e]});
+    if (linearisation_)
+        large_jacobian().each_entry([&](std::size_t row, std::size_t column, double value) {
+            jacobian.entries.push_back({row, column, value});
+        });
+}
+
+void Dynamics::evaluate_lifted(std::span<const double> state,
+                               std::span<const double> scale_exponents,
+                               std::span<const double> invariants, double time,
+                               std::span<double> values, solve::Matrix* jacobian) const {
+    evaluate_with_slopes(state, scale_exponents, invariants, time);
     std::copy_n(results_.begin(), dimension(), values.begin());
+    if (jacobian == nullptr)
+        return;
+    std::ranges::fill(jacobian->entries(), 0);
+    for (std::size_t e = 0; e < jacobian_.size(); ++e)
+        (*jacobian)(jacobian_[e].row, jacobian_[e].column) = results_[dimension() + e];
+    if (linearisation_)
+        large_jacobian().each_entry([&](std::size_t row, std::size_t column, double value) {
+            (*jacobian)(row, column) = value;
+        });
+}
+
+double Dynamics::fastest_rate(std::span<const double> state, std::span<const double> invariants,
+                              double time) const {
+    evaluate_with_slopes(state, {}, invariants, time);
+    solve::Vector slopes(results_.begin() + std::ssize(state), results_.end());
+    if (linearisation_) {
+        // Signs in no pattern make each component of the product about as large as its row.
+        solve::Vector signs(state.size());
+        for (std::size_t i = 0; i < signs.size(); ++i)
+            signs[i] = std::copysign(1.0, std::sin(static_cast<double>(i * i)));
+        slopes.resize(signs.size());
+        large_jacobian().multiply(signs, slopes);
+    }
+    double fastest = 0;
+    for (const double slope : slopes)
+        fastest = std::max(fastest, std::abs(slope));
+    return fastest;
 }
 
 double Dynamics::invasion_rate(const model::VariableSet& members, solve::Vector state,

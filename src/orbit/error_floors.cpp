@@ -69,12 +69,7 @@ void Orbit::allow_for_rounding() {
                   [&](std::size_t i) { return !(std::abs((*this)[slots.rate + i]) < noise(i)); });
     if (suspects.empty())
         return;
-    solve::Vector values(slots.n);
-    solve::Matrix jacobian(slots.n, slots.n);
-    dynamics_.evaluate(x, constants, time(), values, &jacobian);
-    double fastest = 0;
-    for (const double entry : jacobian.entries())
-        fastest = std::max(fastest, std::abs(entry));
+    const double fastest = dynamics_.fastest_rate(x, constants, time());
     for (const std::size_t i : suspects)
         if (const double level = noise(i) / fastest; size_of(i) < level && std::isfinite(level))
             (*this)[slots.floor + i] = std::max((*this)[slots.floor + i], level);

@@ -5,7 +5,8 @@
 namespace trophic::orbit {
 
 bool is_large(const Dynamics& dynamics) {
-    return dynamics.dimension() > 5 || model::nodes_of(dynamics.formulas()).size() > 200;
+    return dynamics.dimension() > 5 || dynamics.linearisation() != nullptr ||
+           model::nodes_of(dynamics.formulas()).size() > 200;
 }
 
 Stepper stepper_of(const Orbit& orbit) {
@@ -61,27 +62,30 @@ Mask StepKernel::any_variable(const std::function<Mask(Index)>& test) const {
 }
 
 Memory StepKernel::jacobian_at(std::size_t stage) const {
-    return jacobians_.skip_rows(stage * dynamics_.jacobian().size());
+    return jacobians_.skip_rows(stage * slope_rows(dynamics_, extended_));
 }
 
 void StepKernel::evaluate(Memory state, Lanes time, Memory values, std::optional<Memory> jacobian) {
-    const auto formulas = dynamics_.formulas().first(jacobian ? dynamics_.formulas().size() : n_);
-    const auto body = [this, formulas](std::span<const Memory> given) {
+    const bool with_slopes = jacobian.has_value();
+    const auto formulas = with_slopes ? dynamics_.formulas() : dynamics_.formulas().first(n_);
+    const auto body = [this, formulas, with_slopes](std::span<const Memory> given) {
+        if (extended_)
+            return emit_lifted(dynamics_, with_slopes, {given[0], given[5], given[2], given[1]},
+                               given[3], given[4]);
+        if (dynamics_.linearisation() != nullptr)
+            return codegen::emit_tape(formulas, n_)({given[0], given[2], given[1], given[0]},
+                                                    given[3], given[4]);
         const auto value_of = [&](model::Symbol symbol) {
             if (symbol.role == model::Role::variable)
                 return given[0].load(symbol.index);
             return symbol.role == model::Role::time ? given[1].load() : given[2].load(symbol.index);
         };
-        const auto take = [&](std::size_t i, Lanes value) {
+        codegen::emit_each(formulas, value_of, [&](std::size_t i, Lanes value) {
             if (i < n_)
                 given[3].store(i, value);
-            else if (extended_ || !formulas[i].constant())
+            else if (!formulas[i].constant())
                 given[4].store(i - n_, value);
-        };
-        if (extended_)
-            emit_lifted(dynamics_, formulas.size(), {given[0], given[5], given[2], given[1]}, take);
-        else
-            codegen::emit_each(formulas, value_of, take);
+        });
     };
     codegen::Procedure& evaluator = evaluators_.at(jacobian ? 1 : 0);
     if (!evaluator)
@@ -97,7 +101,31 @@ Lanes StepKernel::entry_of(Memory jacobian, std::size_t entry) const {
     return constant && !extended_ ? Lanes(*constant) : jacobian.load(entry);
 }
 
-void StepKernel::apply_jacobian(Memory jacobian, Memory vector, Memory product) {
+codegen::ExtendedMemory StepKernel::apply_extended(const codegen::ExtendedMemory& coefficients,
+                                                   const codegen::ExtendedMemory& vector) const {
+    const Memory invariants = batch_.skip_rows(slots_.invariants);
+    return codegen::emit_extended_tape(dynamics_.linearisation()->products,
+                                       {vector, invariants, invariants, coefficients});
+}
+
+void StepKernel::apply_jacobian(Memory jacobian, Index j, Memory vector, Memory product) {
+    const auto in_loops = [this](std::span<const Memory> given) {
+        const auto [coefficients, factor, result, invariants, exponents] =
+            std::array{given[0], given[1], given[2], given[3], given[4]};
+        if (!extended_)
+            return codegen::emit_tape(dynamics_.linearisation()->products, n_)(
+                {factor, invariants, invariants, coefficients}, result, result);
+        const codegen::ExtendedMemory image = codegen::emit_extended_tape(
+            dynamics_.linearisation()->products,
+            {{factor, exponents},
+             invariants,
+             invariants,
+             {coefficients, coefficients.skip_rows(slope_rows(dynamics_, false))}});
+        each_variable([&](Index i) {
+            const Lanes rate = image.load(i).plain(-exponents.load(i));
+            result.store(i, min(fastest_lifted_rate, max(-fastest_lifted_rate, rate)));
+        });
+    };
     const auto body = [this](std::span<const Memory> given) {
         const auto entries = dynamics_.jacobian();
         for (std::size_t row = 0, e = 0; row < n_; ++row) {
@@ -110,11 +138,18 @@ void StepKernel::apply_jacobian(Memory jacobian, Memory vector, Memory product) 
         }
     };
     if (!multiplier_)
-        multiplier_ = codegen::procedure(3, large_, body);
-    multiplier_(std::array{jacobian, vector, product});
+        multiplier_ = dynamics_.linearisation() != nullptr ? codegen::procedure(5, true, in_loops)
+                                                           : codegen::procedure(5, large_, body);
+    multiplier_(std::array{jacobian, vector, product, batch_.skip_rows(slots_.invariants),
+                           batch_.skip_rows(slots_.tangent_exponent + j * n_)});
 }
 
 Lanes StepKernel::trace_of(Memory jacobian) const {
+    if (dynamics_.linearisation() != nullptr) {
+        const std::size_t count = slope_rows(dynamics_, false);
+        const Lanes last = jacobian.load(count - 1);
+        return extended_ ? codegen::Extended(last, jacobian.load(2 * count - 1)).plain() : last;
+    }
     std::optional<Lanes> sum;
     const auto entries = dynamics_.jacobian();
     for (std::size_t e = 0; e < entries.size(); ++e)

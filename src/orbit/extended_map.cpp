@@ -15,12 +15,16 @@ StepKernel::Trial StepKernel::try_extended_map_step() {
     const Lanes time = get(slots_.time);
     const Mask active = time < get(slots_.until);
     const auto entries = dynamics_.jacobian();
-    const std::size_t count = n_ + (vectors_ > 0 ? entries.size() : 0);
-    const ExtendedMemory results(count);
-    emit_extended(dynamics_.formulas().first(count),
-                  {batch_.skip_rows(slots_.state), batch_.skip_rows(slots_.scale_exponent),
-                   batch_.skip_rows(slots_.invariants), batch_.skip_rows(slots_.time)},
-                  [&](std::size_t k, Extended value) { results.store(k, value); });
+    const bool loops = dynamics_.linearisation() != nullptr;
+    const auto formulas = vectors_ > 0 ? dynamics_.formulas() : dynamics_.formulas().first(n_);
+    const LiftedArguments at{batch_.skip_rows(slots_.state),
+                             batch_.skip_rows(slots_.scale_exponent),
+                             batch_.skip_rows(slots_.invariants), batch_.skip_rows(slots_.time)};
+    const ExtendedMemory results =
+        loops ? emit_extended_loops(formulas, at) : ExtendedMemory(formulas.size());
+    if (!loops)
+        emit_extended(formulas, at,
+                      [&](std::size_t k, Extended value) { results.store(k, value); });
 
     const Memory next = codegen::scratch(trial_.tangent_basis);
     each_variable([&](Index i) {
@@ -38,6 +42,10 @@ StepKernel::Trial StepKernel::try_extended_map_step() {
                                    batch_.skip_rows(slots_.tangent_exponent));
         const ExtendedMemory images(vectors_ * n_);
         each_vector(0, vectors_, [&](Index j) {
+            if (loops) {
+                const ExtendedMemory image = apply_extended(results.from(n_), basis.from(j * n_));
+                return each_variable([&](Index i) { images.store(j * n_ + i, image.load(i)); });
+            }
             for (std::size_t row = 0, e = 0; row < n_; ++row) {
                 std::optional<Extended> sum;
                 for (; e < entries.size() && entries[e].row == row; ++e) {

@@ -5,7 +5,11 @@
 
 namespace trophic::orbit {
 
-/// The arrays that the equations of a lifted state are evaluated on.
+/// A supply that is switched on may be beyond the doubles beside a lifted variable. Held to this,
+/// its rate still shows `Orbit::rescale` what has happened.
+constexpr double fastest_lifted_rate = 0x1p300;
+
+/// Where a routine finds a state that is lifted by powers of two.
 struct LiftedArguments {
     codegen::Memory state;
     codegen::Memory scale_exponents;
@@ -13,13 +17,17 @@ struct LiftedArguments {
     codegen::Memory time;
 };
 
-/// Emits `formulas` at the true state, x = state 2^-scale.
+/// Emits `formulas` at the true state, in the extended range.
 void emit_extended(std::span<const model::Expr> formulas, const LiftedArguments& at,
                    const std::function<void(std::size_t, codegen::Extended)>& take);
+/// The same as loops.
+codegen::ExtendedMemory emit_extended_loops(std::span<const model::Expr> formulas,
+                                            const LiftedArguments& at);
 
-/// Emits a flow's equations, and their Jacobian if `count` takes it in, in lifted coordinates:
-/// rate i is multiplied by 2^scale_i, and the entry (i, j) by 2^(scale_i - scale_j).
-void emit_lifted(const Dynamics& dynamics, std::size_t count, const LiftedArguments& at,
-                 const std::function<void(std::size_t, codegen::Lanes)>& take);
+/// Emits the rates of the lifted variables, and if asked the rest of `Dynamics::formulas`. The
+/// Jacobian is that of the lifted variables too. The coefficients of a model that is run as loops
+/// are true values: all their mantissas, and then all their exponents.
+void emit_lifted(const Dynamics& dynamics, bool with_slopes, const LiftedArguments& at,
+                 codegen::Memory rates, codegen::Memory slopes);
 
 } // namespace trophic::orbit

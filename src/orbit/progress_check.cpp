@@ -56,7 +56,10 @@ bool check_progress(Orbit& orbit) {
     double& stiff = orbit[slots.stiff];
 
     // About how many explicit steps, each in one of several lanes, cost as much as a stiff one.
-    const double price = 30 + static_cast<double>(slots.n * slots.n) / 5;
+    constexpr double sparse_price = 300;
+    double price = 30 + static_cast<double>(slots.n * slots.n) / 5;
+    if (price > sparse_price && orbit.steps() > 0 && orbit.dynamics().is_sparse())
+        price = sparse_price;
     const bool chooses = orbit.dynamics().stepping().method == Method::automatic;
     const double steps = orbit.steps() - since_steps;
     const double pace = (orbit.time() - since_time) / steps;
@@ -71,7 +74,7 @@ bool check_progress(Orbit& orbit) {
         stiff = 0;
         next_trial = 3 * orbit.steps();
     } else if (chooses && !was_stiff && orbit.steps() >= next_trial &&
-               steps_left > worth_a_trial * price) {
+               steps_left > (price == sparse_price ? stiff_interval : worth_a_trial) * price) {
         stiff = 1;
         explicit_pace = pace;
     }

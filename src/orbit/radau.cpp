@@ -36,46 +36,69 @@ double scaled_norm(std::span<const double> values, std::span<const double> allow
     return std::sqrt(sum);
 }
 
+solve::SparseLu plus_identity(solve::SparseMatrix matrix) {
+    for (std::size_t i = 0; i < matrix.size; ++i)
+        matrix.entries.push_back({i, i, 1});
+    return solve::SparseLu(matrix);
+}
+
+/// By how much `filter` multiplies the vector that it lengthens most, by the power method.
+double greatest_gain(const solve::SparseLu& filter, std::size_t n) {
+    constexpr int iterations = 12;
+    solve::Matrix vector = generic_basis(n, 1);
+    double gain = 0;
+    for (int k = 0; k < iterations; ++k) {
+        filter.solve(vector.entries());
+        gain = std::sqrt(solve::dot(vector.entries(), vector.entries()));
+        for (double& component : vector.entries())
+            component /= gain;
+    }
+    return gain;
+}
+
 } // namespace
 
 Radau::Radau(const Dynamics& dynamics, std::optional<std::size_t> tangents, std::size_t controlled)
     : dynamics_(dynamics), n_(dynamics.dimension()), tangents_(tangents), controlled_(controlled),
-      allowed_(n_), logarithmic_(n_), start_{solve::Vector(n_), solve::Vector(n_),
-                                             solve::Vector(n_), solve::Matrix(n_, n_)},
+      allowed_(n_),
+      logarithmic_(n_), start_{solve::Vector(n_), solve::Vector(n_), solve::Vector(n_)},
       stages_{start_, start_, start_} {}
 
 void Radau::sample(std::span<const double> offset, double time, bool with_jacobian,
                    Sample& at) const {
     for (std::size_t i = 0; i < n_; ++i)
         at.state[i] = logarithmic_[i] ? origin_[i] * std::exp(offset[i]) : origin_[i] + offset[i];
-    orbit_->evaluate(at.state, invariants_, time, at.rate, with_jacobian ? &at.jacobian : nullptr);
+    if (with_jacobian)
+        dynamics_.linearise(at.state, scale_exponents_, invariants_, time, at.rate, at.jacobian);
+    else
+        orbit_->evaluate(at.state, invariants_, time, at.rate);
     for (std::size_t i = 0; i < n_; ++i)
         at.slope[i] = logarithmic_[i] ? at.rate[i] / at.state[i] : at.rate[i];
     if (!with_jacobian)
         return;
     at.trace = 0;
-    for (std::size_t i = 0; i < n_; ++i)
-        at.trace += at.jacobian(i, i);
-    for (std::size_t i = 0; i < n_; ++i) {
-        for (std::size_t j = 0; j < n_ && logarithmic_[i]; ++j) {
-            if (j != i) {
-                at.jacobian(i, j) /= at.state[i];
-                at.jacobian(j, i) *= at.state[i];
-            }
+    for (auto& [i, j, value] : at.jacobian.entries) {
+        if (i == j) {
+            at.trace += value;
+            continue;
         }
-        at.jacobian(i, i) -= logarithmic_[i] ? at.slope[i] : 0;
+        value = logarithmic_[i] ? value / at.state[i] : value;
+        value = logarithmic_[j] ? value * at.state[j] : value;
     }
+    for (std::size_t i = 0; i < n_; ++i)
+        if (logarithmic_[i])
+            at.jacobian.entries.push_back({i, i, -at.slope[i]});
 }
 
 /// I - h A x J, with the Jacobian `at` each stage.
-solve::Lu Radau::collocation_matrix(std::array<const Sample*, 3> at) const {
-    solve::Matrix matrix = solve::Matrix::identity(3 * n_);
+solve::SparseLu Radau::collocation_matrix(std::array<const Sample*, 3> at) const {
+    solve::SparseMatrix matrix{3 * n_};
+    matrix.entries.reserve(9 * at[0]->jacobian.entries.size() + matrix.size);
     for (std::size_t s = 0; s < 3; ++s)
         for (std::size_t r = 0; r < 3; ++r)
-            for (std::size_t j = 0; j < n_; ++j)
-                for (std::size_t i = 0; i < n_; ++i)
-                    matrix(s * n_ + i, r * n_ + j) -= step_ * radau_a[s][r] * at[r]->jacobian(i, j);
-    return solve::Lu(std::move(matrix));
+            for (const auto& [i, j, value] : at[r]->jacobian.entries)
+                matrix.entries.push_back({s * n_ + i, r * n_ + j, -step_ * radau_a[s][r] * value});
+    return plus_identity(std::move(matrix));
 }
 
 /// Sets the error that each coordinate may have in a step to `end`.
@@ -92,7 +115,7 @@ void Radau::allow(const Sample& end) {
 
 /// Newton's method with the Jacobian of the start. Returns whether it converged.
 bool Radau::solve_stages() {
-    const solve::Lu matrix = collocation_matrix({&start_, &start_, &start_});
+    const solve::SparseLu matrix = collocation_matrix({&start_, &start_, &start_});
     offsets_.assign(3 * n_, 0);
     solve::Vector correction(3 * n_);
     double last_size = HUGE_VAL;
@@ -123,7 +146,7 @@ bool Radau::solve_stages() {
 
 /// How far the collocation polynomial's first slope is from the true one, with the stiff
 /// components damped by `filter`.
-solve::Vector Radau::error_of(const solve::Lu& filter, std::span<const double> slope,
+solve::Vector Radau::error_of(const solve::SparseLu& filter, std::span<const double> slope,
                               std::span<const double> offsets) const {
     solve::Vector error(n_);
     for (std::size_t i = 0; i < n_; ++i) {
@@ -136,8 +159,9 @@ solve::Vector Radau::error_of(const solve::Lu& filter, std::span<const double> s
 }
 
 /// Takes the tangent vectors through the step, and gives their error in units of the allowed.
-double Radau::advance_tangents(const Orbit& orbit, const solve::Lu& filter, double* carried) const {
-    const solve::Lu matrix = collocation_matrix({&stages_[0], &stages_[1], &stages_[2]});
+double Radau::advance_tangents(const Orbit& orbit, const solve::SparseLu& filter,
+                               double* carried) const {
+    const solve::SparseLu matrix = collocation_matrix({&stages_[0], &stages_[1], &stages_[2]});
     const auto unit = [&](const Sample& at, std::size_t i) {
         return logarithmic_[i] ? at.state[i] : 1;
     };
@@ -196,8 +220,16 @@ void Radau::record(Orbit& orbit, double* trial) const {
 
 /// Long steps damp a growing mode too. While that mode is below the tolerance the error does not
 /// show it, and the orbit would come to rest on an equilibrium that repels.
-double Radau::longest_resolving_step() const {
-    solve::Matrix jacobian = start_.jacobian;
+///
+/// A large model's eigenvalues would cost too much. There a real one, r, shows as the gain
+/// 1 / (1 - gamma h r) of the step's `filter`, if it had one.
+double Radau::longest_resolving_step(const solve::SparseLu* filter) const {
+    constexpr std::size_t most_for_eigenvalues = 100;
+    if (n_ > most_for_eigenvalues) {
+        const double gain = filter != nullptr ? greatest_gain(*filter, n_) : 0;
+        return gain > 1 ? 0.5 * radau_gamma * step_ / (1 - 1 / gain) : HUGE_VAL;
+    }
+    solve::Matrix jacobian = start_.jacobian.dense();
     for (std::size_t i = 0; i < n_; ++i)
         if (dynamics_.system().population[i] && !logarithmic_[i])
             std::ranges::fill(jacobian.column(i), 0);
@@ -217,6 +249,7 @@ Radau::Verdict Radau::try_step(Orbit& orbit, double* trial) {
                      next_landing(slots, [&](std::size_t slot) { return orbit[slot]; }) - time_);
     origin_ = orbit.state();
     invariants_ = orbit.invariants();
+    scale_exponents_ = orbit.copy(slots.scale_exponent, orbit.is_extended() ? n_ : 0);
     for (std::size_t i = 0; i < n_; ++i)
         logarithmic_[i] = orbit.lives(i) ||
                           (orbit.is_relative(i) && origin_[i] > 0 && orbit[slots.floor + i] == 0 &&
@@ -224,20 +257,21 @@ Radau::Verdict Radau::try_step(Orbit& orbit, double* trial) {
     sample(solve::Vector(n_), time_, true, start_);
     allow(start_);
     // A derivative that does not exist must not stop Newton's method, which needs only a guess.
-    for (double& entry : start_.jacobian.entries())
-        entry = std::isfinite(entry) ? entry : 0;
+    for (solve::SparseMatrix::Entry& entry : start_.jacobian.entries)
+        entry.value = std::isfinite(entry.value) ? entry.value : 0;
 
     double error = 16;
+    std::optional<solve::SparseLu> filter;
     if (solve_stages()) {
         for (std::size_t s = 0; s < 3; ++s)
             sample(std::span(offsets_).subspan(s * n_, n_), time_ + nodes[s] * step_,
                    tangents_.has_value(), stages_[s]);
-        solve::Matrix damping = solve::Matrix::identity(n_);
-        for (std::size_t k = 0; k < n_ * n_; ++k)
-            damping.entries()[k] -= radau_gamma * step_ * start_.jacobian.entries()[k];
-        const solve::Lu filter(std::move(damping));
+        solve::SparseMatrix damping = start_.jacobian;
+        for (solve::SparseMatrix::Entry& entry : damping.entries)
+            entry.value *= -radau_gamma * step_;
+        filter = plus_identity(std::move(damping));
         allow(stages_[2]);
-        error = scaled_norm(error_of(filter, start_.slope, offsets_), allowed_);
+        error = scaled_norm(error_of(*filter, start_.slope, offsets_), allowed_);
         for (std::size_t i = 0; i < n_; ++i)
             error =
                 std::max(error, logarithmic_[i]
@@ -245,14 +279,15 @@ Radau::Verdict Radau::try_step(Orbit& orbit, double* trial) {
                                     : (orbit[slots.least + i] - stages_[2].state[i]) / allowed_[i]);
         if (tangents_)
             error = std::max(
-                error, advance_tangents(orbit, filter, trial + TrialRows(slots).tangent_basis));
+                error, advance_tangents(orbit, *filter, trial + TrialRows(slots).tangent_basis));
         if (!std::isfinite(error) || !solve::all_finite(stages_[2].rate))
             error = 1e4;
     }
 
     double suited = step_ * std::clamp(0.85 / std::sqrt(std::sqrt(error)), 0.1, 6.0);
     if (suited > 1.5 * step_ || std::fmod(orbit.steps(), 8) == 0)
-        suited = std::min(suited, std::max(longest_resolving_step(), step_ / 10));
+        suited = std::min(
+            suited, std::max(longest_resolving_step(filter ? &*filter : nullptr), step_ / 10));
     const bool accepted = error <= 1;
     orbit[slots.step] = std::min(accepted && step_ < proposed ? std::max(suited, proposed) : suited,
                                  orbit[slots.largest_step]);

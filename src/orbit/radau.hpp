@@ -26,18 +26,20 @@ private:
         solve::Vector state; ///< as written
         solve::Vector rate;  ///< as written
         solve::Vector slope;
-        solve::Matrix jacobian;
+        solve::SparseMatrix jacobian;
         double trace = 0; ///< of the Jacobian as written
     };
 
     void sample(std::span<const double> offset, double time, bool with_jacobian, Sample& at) const;
-    [[nodiscard]] solve::Lu collocation_matrix(std::array<const Sample*, 3> at) const;
+    [[nodiscard]] solve::SparseLu collocation_matrix(std::array<const Sample*, 3> at) const;
     void allow(const Sample& end);
     bool solve_stages();
-    [[nodiscard]] solve::Vector error_of(const solve::Lu& filter, std::span<const double> slope,
+    [[nodiscard]] solve::Vector error_of(const solve::SparseLu& filter,
+                                         std::span<const double> slope,
                                          std::span<const double> offsets) const;
-    double advance_tangents(const Orbit& orbit, const solve::Lu& filter, double* carried) const;
-    [[nodiscard]] double longest_resolving_step() const;
+    double advance_tangents(const Orbit& orbit, const solve::SparseLu& filter,
+                            double* carried) const;
+    [[nodiscard]] double longest_resolving_step(const solve::SparseLu* filter) const;
     void record(Orbit& orbit, double* trial) const;
 
     const Dynamics& dynamics_;
@@ -51,6 +53,7 @@ private:
     double step_ = 0;
     solve::Vector origin_;
     solve::Vector invariants_;
+    solve::Vector scale_exponents_; ///< empty unless the orbit has an extended range
     solve::Vector allowed_;
     std::vector<bool> logarithmic_;
     solve::Vector offsets_; ///< of the three stages, one after another

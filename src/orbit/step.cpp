@@ -40,7 +40,7 @@ StepKernel::Trial StepKernel::try_map_step() {
              mode_.tangents ? std::optional(jacobian_at(0)) : std::nullopt);
     each_variable([&](Index i) { next.store(trial_.integral + i, next.load(i)); });
     each_vector(0, vectors_, [&](Index j) {
-        apply_jacobian(jacobian_at(0), batch_.skip_rows(slots_.tangent_basis + j * n_),
+        apply_jacobian(jacobian_at(0), j, batch_.skip_rows(slots_.tangent_basis + j * n_),
                        tangent_basis_.skip_rows(j * n_));
     });
     const Mask active = time < get(slots_.until);

@@ -27,6 +27,12 @@ Stepper stepper_of(const Orbit& orbit);
 /// Whether the model is so large that its kernels are built of loops and calls, not unrolled.
 bool is_large(const Dynamics& dynamics);
 
+/// The rows that the derivatives at one stage take.
+inline std::size_t slope_rows(const Dynamics& dynamics, bool extended) {
+    const std::size_t count = dynamics.formulas().size() - dynamics.dimension();
+    return extended && dynamics.linearisation() != nullptr ? 2 * count : count;
+}
+
 /// How many of the tangent vectors are under error control; see `Mode::tangents`.
 inline std::size_t controlled_vectors(Mode mode, std::size_t variables) {
     return std::min(mode.tangents.value_or(0), variables - 1);
@@ -88,7 +94,11 @@ private:
     Lanes sum_over_variables(const std::function<Lanes(Index)>& term) const;
     Mask any_variable(const std::function<Mask(Index)>& test) const;
     void evaluate(Memory state, Lanes time, Memory values, std::optional<Memory> jacobian = {});
-    void apply_jacobian(Memory jacobian, Memory vector, Memory product);
+    /// `vector` is tangent vector `j`, or a stage of it.
+    void apply_jacobian(Memory jacobian, Index j, Memory vector, Memory product);
+    [[nodiscard]] codegen::ExtendedMemory
+    apply_extended(const codegen::ExtendedMemory& coefficients,
+                   const codegen::ExtendedMemory& vector) const;
     [[nodiscard]] Lanes entry_of(Memory jacobian, std::size_t entry) const;
     [[nodiscard]] Lanes trace_of(Memory jacobian) const;
 

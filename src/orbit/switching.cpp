@@ -8,8 +8,12 @@ namespace {
 std::vector<model::Expr> gradient_of(model::Expr argument, const model::System& system) {
     std::vector<model::Expr> slopes;
     const auto by = [&](model::Role role, std::size_t count) {
-        for (std::size_t index = 0; index < count; ++index)
-            slopes.push_back(model::derivatives({&argument, 1}, {role, index})[0]);
+        const std::size_t first = slopes.size();
+        slopes.resize(first + count, 0);
+        for (const model::Expr node : model::nodes_of({&argument, 1}))
+            if (node.op() == model::Op::symbol && node.uses(role) && node.symbol().index < count)
+                slopes[first + node.symbol().index] =
+                    model::derivatives({&argument, 1}, node.symbol())[0];
     };
     by(model::Role::variable, system.own_dimension());
     by(model::Role::time, 1);

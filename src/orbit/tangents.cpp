@@ -21,7 +21,7 @@ void StepKernel::tangent_stage(Index j, std::size_t stage, Lanes step) {
     const Memory rates = rates_of_vector(j);
     const Memory vector = codegen::scratch(n_);
     take_stage(vector, batch_.skip_rows(slots_.tangent_basis + j * n_), rates, stage, step);
-    apply_jacobian(jacobian_at(stage), vector, rates.skip_rows(stage * n_));
+    apply_jacobian(jacobian_at(stage), j, vector, rates.skip_rows(stage * n_));
 }
 
 /// Takes the tangent vectors to the end of the step, and gives the square of their error.

@@ -20,7 +20,8 @@ std::vector<Lanes> StepKernel::outputs_at(Memory state, Lanes time,
 }
 
 void StepKernel::note_stage_outputs(Memory state, Lanes time, std::size_t stage) {
-    if (!watches_outputs() || (stage > 0 && method_.b()[stage] == 0))
+    if (!watches_outputs() || dynamics_.linearisation() != nullptr ||
+        (stage > 0 && method_.b()[stage] == 0))
         return;
     for (const Lanes value : outputs_at(state, time))
         stage_outputs_[stage].push_back(value);
@@ -46,7 +47,8 @@ std::pair<Lanes, Mask> StepKernel::output_integral(const Trial& trial, std::size
 Mask StepKernel::watch_outputs(const Trial& trial) const {
     const std::size_t count = slots_.counts.outputs;
     const bool flow = dynamics_.is_flow();
-    if (!watches_outputs() || extended_ || (flow && stage_outputs_[0].empty())) {
+    if (!watches_outputs() || extended_ || dynamics_.linearisation() != nullptr ||
+        (flow && stage_outputs_[0].empty())) {
         const Mask left = watches_outputs() ? trial.accepted : codegen::no_lanes();
         batch_.store(slots_.unmeasured, select(left, 1, 0));
         return left;

@@ -6,6 +6,7 @@
 #include "trophic/model/source.hpp"
 #include "trophic/store/checksum.hpp"
 #include "trophic/store/reader.hpp"
+#include "trophic/store/stacks.hpp"
 
 #include <fmt/format.h>
 #include <hdf5_hl.h>
@@ -152,9 +153,10 @@ std::vector<Blank> write_file(const fs::path& path, const Layout& layout, const 
         write_checksum(handle, checksum(text));
     }
     std::vector<Blank> blanks;
-    for (const Dataset& dataset : layout.datasets)
+    const std::vector<Dataset> datasets = stacked(layout.datasets, layout.indices);
+    for (const Dataset& dataset : datasets)
         add_dataset(file, dataset, old, blanks);
-    attach_scales(file, layout.datasets);
+    attach_scales(file, datasets);
     check(H5Fclose(file.release()));
     return blanks;
 }

@@ -1,5 +1,7 @@
 #include "trophic/store/layout.hpp"
 
+#include "trophic/store/stacks.hpp"
+
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
@@ -41,14 +43,23 @@ double Layout::bytes() const {
     return total;
 }
 
-RootNames::RootNames(std::vector<std::string> reserved) : taken_(std::move(reserved)) {
-    taken_.insert(taken_.end(), {"input", "checkpoint"});
+RootNames::RootNames(const std::vector<std::string>& reserved) {
+    for (const char* group : {"input", "checkpoint"})
+        take(group);
+    for (const std::string& name : reserved)
+        take(name);
+}
+
+bool RootNames::take(const std::string& name) {
+    const ElementName element = element_name(name).value_or(ElementName{"", name});
+    return arrays_.emplace(element.stack, element.array).first->second == element.array &&
+           taken_.insert(name).second;
 }
 
 std::string RootNames::claim(std::string name) {
-    while (std::ranges::count(taken_, name) > 0)
+    while (!take(name))
         name += '_';
-    return taken_.emplace_back(std::move(name));
+    return name;
 }
 
 } // namespace trophic::store

@@ -3,6 +3,7 @@
 #include "hdf5.hpp"
 #include "trophic/model/source.hpp"
 #include "trophic/store/checksum.hpp"
+#include "trophic/store/stacks.hpp"
 
 #include <fmt/format.h>
 #include <unistd.h>
@@ -24,8 +25,35 @@ struct Reader::Open {
         return found->second;
     }
 
+    std::set<std::string> verified; ///< the stacks that have matched their checksums
+
+    /// `part` of an element, as a part of its stack.
+    Selection within_stack(const ElementName& element, Selection part) {
+        const Handle attribute(H5Aopen(dataset(element.stack), "first_index", H5P_DEFAULT));
+        char* text = nullptr;
+        check(H5Aread(attribute, text_type(H5T_VARIABLE), static_cast<void*>(&text)));
+        const std::vector<std::int64_t> first = read_subscripts(text != nullptr ? text : "");
+        H5free_memory(text);
+        const Shape shape = shape_of(dataset(element.stack));
+        if (first.size() != element.subscripts.size() || first.size() > shape.size())
+            throw std::runtime_error("its first_index does not fit it");
+        for (Hyperslab& box : part) {
+            for (std::size_t axis = box.start.size(); axis + first.size() < shape.size(); ++axis) {
+                box.start.push_back(0);
+                box.count.push_back(shape[axis]);
+            }
+            for (std::size_t k = 0; k < first.size(); ++k) {
+                box.start.push_back(static_cast<std::uint64_t>(element.subscripts[k] - first[k]));
+                box.count.push_back(1);
+            }
+        }
+        return part;
+    }
+
     template <typename Value>
     std::vector<Value> read(const std::string& name, const Selection& part, hid_t type) {
+        if (const auto element = element_name(name))
+            return read<Value>(element->stack, within_stack(*element, part), type);
         const Handle space = select_in(dataset(name), part);
         std::vector<Value> values(static_cast<std::size_t>(check(H5Sget_select_npoints(space))));
         if (values.empty())
@@ -94,6 +122,8 @@ Reader::Reader(std::filesystem::path path)
 }
 
 bool Reader::has(const std::string& name) const {
+    if (const auto element = element_name(name))
+        return has(element->stack);
     const std::size_t slash = name.rfind('/');
     if (slash != std::string::npos && !has(name.substr(0, slash)))
         return false;
@@ -102,6 +132,11 @@ bool Reader::has(const std::string& name) const {
 }
 
 Shape Reader::shape(const std::string& dataset) const {
+    if (const auto element = element_name(dataset)) {
+        Shape lengths = shape(element->stack);
+        lengths.resize(lengths.size() - std::min(lengths.size(), element->subscripts.size()));
+        return lengths;
+    }
     return reading(path_, dataset, [&] { return shape_of(open_->dataset(dataset)); });
 }
 
@@ -129,7 +164,11 @@ std::vector<std::uint64_t> Reader::read_words(const std::string& dataset,
 
 std::vector<double> Reader::constants(const std::string& dataset) const {
     std::vector<double> values = read(dataset, {Hyperslab{}});
-    reading(path_, dataset, [&] { require_checksum(open_->dataset(dataset), checksum(values)); });
+    if (const auto element = element_name(dataset); !element)
+        reading(path_, dataset,
+                [&] { require_checksum(open_->dataset(dataset), checksum(values)); });
+    else if (open_->verified.insert(element->stack).second)
+        static_cast<void>(constants(element->stack));
     return values;
 }
 
@@ -148,7 +187,10 @@ std::string Reader::text(const std::string& name) const {
 }
 
 void Reader::require(const std::vector<Dataset>& datasets) const {
-    for (const Dataset& dataset : datasets) {
+    for (const Stack& stack : find_stacks(datasets)) {
+        Dataset dataset = datasets[stack.members[0]];
+        dataset.name = stack.name;
+        dataset.shape.insert(dataset.shape.end(), stack.lengths.begin(), stack.lengths.end());
         if (shape(dataset.name) != dataset.shape)
             throw InputError(fmt::format("{}: the file is damaged: the shape of {} is not what its "
                                          "input calls for",

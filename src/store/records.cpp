@@ -3,6 +3,7 @@
 #include "trophic/store/checksum.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <numeric>
 
 namespace trophic::store {
@@ -15,7 +16,7 @@ std::uint64_t record_marker(std::uint64_t point, std::span<const double> record)
 } // namespace
 
 RecordTable::RecordTable(Shape grid, std::vector<Dataset> fields, std::string markers)
-    : grid_(std::move(grid)), fields_(std::move(fields)),
+    : grid_(std::move(grid)), fields_(std::move(fields)), stacks_(find_stacks(fields_)),
       markers_(std::move(markers)), offsets_{0} {
     for (const Dataset& field : fields_) {
         const auto grid_axes = static_cast<std::ptrdiff_t>(grid_.size());
@@ -28,8 +29,8 @@ RecordTable::RecordTable(Shape grid, std::vector<Dataset> fields, std::string ma
     const auto share_in_large_writes = [&] {
         double all = sizeof(Marker::value);
         double large = stripe_size_ * sizeof(Marker::value) >= large_write ? all : 0;
-        for (std::size_t f = 0; f < fields_.size(); ++f) {
-            const std::uint64_t bytes = (offsets_[f + 1] - offsets_[f]) * bytes_of(fields_[f].type);
+        for (const Stack& stack : stacks_) {
+            const std::uint64_t bytes = size_of(stack) * bytes_of(fields_[stack.members[0]].type);
             all += static_cast<double>(bytes);
             large += stripe_size_ * bytes >= large_write ? static_cast<double>(bytes) : 0;
         }
@@ -38,6 +39,20 @@ RecordTable::RecordTable(Shape grid, std::vector<Dataset> fields, std::string ma
     while (share_in_large_writes() < large_share &&
            2 * stripe_size_ * width() * sizeof(double) <= most_held_bytes)
         stripe_size_ *= 2;
+}
+
+std::size_t RecordTable::size_of(const Stack& stack) const {
+    return (offsets_[stack.members[0] + 1] - offsets_[stack.members[0]]) * volume(stack.lengths);
+}
+
+template <typename Visit>
+void RecordTable::each_value(const Stack& stack, Visit visit) const {
+    const std::uint64_t depth = volume(stack.lengths);
+    for (std::size_t m = 0; m < stack.members.size(); ++m) {
+        const std::size_t first = offsets_[stack.members[m]];
+        for (std::size_t k = 0; first + k < offsets_[stack.members[m] + 1]; ++k)
+            visit(k * depth + stack.slots[m], first + k);
+    }
 }
 
 std::vector<Dataset> RecordTable::datasets() const {
@@ -72,12 +87,14 @@ std::vector<RecordTable::Marker> RecordTable::write_values(Writer& file,
     }
     const Selection part = select(rising);
     std::vector<double> values;
-    for (std::size_t field = 0; field < fields_.size(); ++field) {
-        values.clear();
-        for (const std::size_t i : order)
-            for (std::size_t k = offsets_[field]; k < offsets_[field + 1]; ++k)
-                values.push_back(records[i * width() + k]);
-        file.write(fields_[field].name, part, values);
+    for (const Stack& stack : stacks_) {
+        const std::size_t size = size_of(stack);
+        values.assign(order.size() * size, NAN);
+        each_value(stack, [&](std::size_t stored, std::size_t recorded) {
+            for (std::size_t i = 0; i < order.size(); ++i)
+                values[i * size + stored] = records[order[i] * width() + recorded];
+        });
+        file.write(stack.name, part, values);
     }
     return markers;
 }
@@ -113,12 +130,13 @@ RecordTable::Block RecordTable::read(const Reader& file, std::uint64_t first,
     if (std::ranges::all_of(markers, [](std::uint64_t mark) { return mark == 0; }))
         return block;
     const Selection part = select_run(grid_, first, count);
-    for (std::size_t field = 0; field < fields_.size(); ++field) {
-        const std::size_t size = offsets_[field + 1] - offsets_[field];
-        const std::vector<double> values = file.read(fields_[field].name, part);
-        for (std::size_t i = 0; i < count; ++i)
-            for (std::size_t k = 0; k < size; ++k)
-                block.values[i * width() + offsets_[field] + k] = values.at(i * size + k);
+    for (const Stack& stack : stacks_) {
+        const std::size_t size = size_of(stack);
+        const std::vector<double> values = file.read(stack.name, part);
+        each_value(stack, [&](std::size_t stored, std::size_t recorded) {
+            for (std::size_t i = 0; i < count; ++i)
+                block.values[i * width() + recorded] = values.at(i * size + stored);
+        });
     }
     for (std::size_t i = 0; i < count; ++i) {
         const auto record = std::span(block.values).subspan(i * width(), width());

@@ -16,6 +16,7 @@ enum class Feature {
     state_events,
     extinction, ///< `extinct_below`
     angles,
+    indices,
     discrete_time
 };
 

@@ -7,6 +7,12 @@
 /// Members that the summaries of several analyses have, and their words.
 namespace trophic::analysis {
 
+/// Of more variables than this, a summary in words gives only the first few.
+constexpr std::size_t most_described = 32;
+
+/// Adds a member that `object` does not have, without the search for it that `[]` would make.
+void append(Json& object, const std::string& name, Json value);
+
 /// An object with each of `values` under its name.
 Json keyed(std::span<const std::string> names, std::span<const double> values);
 

@@ -50,6 +50,9 @@ struct ClassifyOptions {
     /// The fall from peak to trough that is large. By default, 90% of the way to zero.
     std::optional<double> large;
     bool strobe = false; ///< whether the peaks are the values at whole forcing periods instead
+    /// For a model so large that a dense Jacobian would cost far more than its orbit. Rest and
+    /// cycles are then seen, not solved for, and the pool need allow only `exponents` vectors.
+    bool without_newton = false;
 };
 
 /// What an orbit came to. A list is short or empty where its values are not known.

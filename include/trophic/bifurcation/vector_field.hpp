@@ -1,6 +1,6 @@
 #pragma once
 
-#include "trophic/codegen/function.hpp"
+#include "trophic/codegen/jacobian.hpp"
 #include "trophic/model/evaluator.hpp"
 #include "trophic/model/model.hpp"
 #include "trophic/solve/dense.hpp"
@@ -53,7 +53,7 @@ public:
     [[nodiscard]] bool is_flow() const { return system_.kind == model::Kind::flow; }
     [[nodiscard]] bool is_population(std::size_t i) const { return system_.population[i]; }
     /// Whether it is a population or belongs to a group.
-    [[nodiscard]] bool is_density(std::size_t i) const { return !system_.species_of(i).empty(); }
+    [[nodiscard]] bool is_density(std::size_t i) const { return system_.is_density(i); }
     /// The face whose absent populations and groups are those that are zero in `state`.
     [[nodiscard]] Face face_of(std::span<const double> state) const {
         return {dimension(), system_.absent_in(state)};
@@ -88,6 +88,8 @@ private:
     Matrix table_;
     Vector factors_;                  ///< a population's value, or 1
     std::vector<std::size_t> places_; ///< in the table, of the entries that are not always zero
+    /// Of a large system's rates by its variables, which `function_` then lacks.
+    std::optional<codegen::Jacobian> jacobian_;
     codegen::Function function_;
     model::Evaluator magnitudes_;
     Vector results_;

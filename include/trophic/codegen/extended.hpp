@@ -35,6 +35,10 @@ struct ExtendedMemory {
         : mantissas(scratch(rows)), exponents(scratch(rows)) {}
     ExtendedMemory(Memory values, Memory powers) : mantissas(values), exponents(powers) {}
 
+    /// The rows from this one on.
+    [[nodiscard]] ExtendedMemory from(Index row) const {
+        return {mantissas.skip_rows(row), exponents.skip_rows(row)};
+    }
     [[nodiscard]] Extended load(Index row) const {
         return {mantissas.load(row), exponents.load(row)};
     }

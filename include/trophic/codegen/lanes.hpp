@@ -103,12 +103,17 @@ struct Memory {
     /// of the row after.
     [[nodiscard]] Lanes load_shifted(std::int64_t doubles) const;
     void store(Index row, Lanes value) const;
+    /// Takes the array for one of 32-bit integers, and gives the one at `place`.
+    [[nodiscard]] Index integer(Index place) const;
+    /// In lane `i`, the double whose place is the integer `first` + `i` of `places`.
+    [[nodiscard]] Lanes gather(Memory places, Index first) const;
     /// The first double, in every lane.
     [[nodiscard]] Lanes broadcast() const;
     llvm::Value* ir;
 };
 
-/// Rows that last as long as the call. They live in registers if only fixed rows are used.
+/// Rows that last as long as the call. They live in registers if only fixed rows are used, and
+/// beside the code if they are too many for the stack.
 Memory scratch(std::size_t rows);
 
 /// Runs `body` for first, first + stride, ... below `last`: a loop in the compiled code.
@@ -118,6 +123,12 @@ void write_out(Index first, Index last, const std::function<void(Index)>& body);
 /// Runs `body` for 0, 1, ... until it returns true, and gives the number of runs.
 Index repeat_until(const std::function<Flag(Index)>& body);
 void when(Flag condition, const std::function<void()>& body);
+
+/// The number of lanes of the routine that is being compiled.
+std::size_t lane_count();
+
+/// Has the compiled code call `work` with the addresses of `arrays`. The routine keeps it alive.
+void call_back(std::function<void(double* const*)> work, std::span<const Memory> arrays);
 
 /// Keeps the code before it from being mingled with the code after it.
 void barrier();

@@ -40,7 +40,7 @@ public:
     }
 
 private:
-    std::shared_ptr<void> code_;
+    std::vector<std::shared_ptr<void>> kept_; ///< the code, and what it refers to
     std::int64_t (*entry_)(double* const*, const std::int64_t*) = nullptr;
 };
 

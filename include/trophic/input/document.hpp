@@ -23,6 +23,14 @@ struct Entry {
     bool replaces = false;  ///< whether it overrides an earlier entry
 };
 
+/// Whether an entry defines elements of an array, as `x[i] = ...` does.
+inline bool has_subscripts(const Entry& entry) {
+    return entry.name.ends_with(']');
+}
+
+/// `A[1, 2]` as it is known: `A[1,2]`.
+std::string without_blanks(std::string name);
+
 /// Whether the keys of a section are the model's own names, as opposed to settings.
 bool holds_names(std::string_view section);
 

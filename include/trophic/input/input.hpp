@@ -70,8 +70,9 @@ private:
     std::vector<std::string> notes_;
     /// Settings and whole sections. The model and the run itself use these.
     mutable std::set<std::string> asked_for_{
-        "model", "equations", "define", "parameters",           "initial",
-        "grid",  "design",    "events", "run.checkpoint_every", "run.extinct_below"};
+        "model",  "equations", "define", "parameters",           "initial",
+        "grid",   "design",    "events", "run.checkpoint_every", "run.extinct_below",
+        "indices"};
 };
 
 } // namespace trophic::input

@@ -4,9 +4,16 @@
 #include "trophic/model/model.hpp"
 #include "trophic/model/parser.hpp"
 
+#include <deque>
 #include <map>
+#include <memory>
 
 namespace trophic::input {
+
+class Arrays;
+class Instances;
+struct ArrayDefinition;
+struct ArrayLine;
 
 /// The names that an input defines, and the model that they make up.
 ///
@@ -16,6 +23,9 @@ class Names {
 public:
     /// Reads and checks the whole model.
     explicit Names(const Document& document);
+    ~Names();
+    Names(const Names&) = delete;
+    Names& operator=(const Names&) = delete;
 
     [[nodiscard]] const model::Model& model() const { return model_; }
 
@@ -30,13 +40,22 @@ public:
     /// The table of `[design]`, from its file or from the result that holds it.
     const NumberTable& design(const model::Source& file);
     /// The tables that have been read.
-    [[nodiscard]] const std::vector<NumberTable>& tables() const { return tables_; }
+    [[nodiscard]] const std::deque<NumberTable>& tables() const { return tables_; }
 
     /// The variable or parameter of this name, if there is one.
     [[nodiscard]] std::optional<model::Symbol> symbol(const std::string& name) const;
 
     /// The index of the variable `name`. Throws `InputError` if there is none.
     [[nodiscard]] std::size_t variable(const model::Source& name) const;
+
+    /// The value that `entries` give each variable that they name, as in `y`, `x[i]` or `x[3]`.
+    std::map<std::size_t, model::Source> by_variable(const std::vector<Entry>& entries);
+    /// Likewise with its formula, if `as_formulas`.
+    std::map<std::size_t, model::Definition> read_by_variable(const std::vector<Entry>& entries,
+                                                              bool as_formulas = true);
+
+    /// Whether any array has random elements.
+    [[nodiscard]] bool draws_by_seed() const;
 
 private:
     struct Named {
@@ -45,26 +64,57 @@ private:
         std::vector<std::string> arguments;
         std::optional<model::Expr> formula;
         std::size_t size = 0; ///< of a function's formula, in operations
+        ArrayDefinition* array = nullptr;
     };
 
+    void declare_all(const Document& document);
     void declare(const Entry& entry, std::optional<model::Symbol> symbol);
     void read_initial_values(const Document& document);
     void read_model_keys(const Document& document);
     void read_events(const Document& document);
+    /// Like `parse`, but the indices stay symbols. `line` is the indexed line that is being read.
+    model::Expr pattern(const model::Source& source, std::span<const std::string> arguments,
+                        const ArrayLine* line);
     model::Expr read_file_call(const model::Source& name, std::span<const model::Source> texts);
     model::Expr expand(Named& named);
     model::Expr value_of(const model::Source& name, std::span<const std::string> arguments);
     model::Expr result_of(const model::Source& name, std::span<const model::Expr> arguments,
-                          model::Commas commas);
+                          model::Commas commas, const ArrayLine* line);
     model::Expr add_field(model::SpatialField::Kind kind, const model::Source& source);
     [[nodiscard]] std::vector<std::string> known(bool functions) const;
 
+    // These deal with arrays; see indexed/names_of_arrays.cpp.
+    void start_arrays(const Document& document);
+    void declare_line(const Entry& entry);
+    void free_elements();
+    void add_elements(ArrayDefinition& array, std::vector<model::Definition>& definitions);
+    void add_variables(ArrayDefinition& array);
+    void read_outputs(const Document& document);
+    void read_elements();
+    void finish_arrays();
+    std::vector<std::pair<std::size_t, const ArrayLine*>> targets(ArrayDefinition& lines);
+    std::optional<double> fixed_number(model::Expr formula);
+    std::int64_t whole_number(const model::Source& source);
+    model::Expr element_of(const model::Source& name, std::span<const model::Expr> subscripts);
+    model::Expr table_cell(const model::Source& name, std::span<const model::Source> texts,
+                           const ArrayLine* line);
+
     model::Model model_;
     std::optional<std::vector<std::vector<double>>> stored_series_;
-    std::vector<NumberTable> tables_;
+    std::deque<NumberTable> tables_;
     model::Effort effort_;
     std::map<std::string, Named, std::less<>> named_;
     std::vector<std::string> open_; ///< the definitions being read, outermost first
+
+    std::unique_ptr<Arrays> arrays_;
+    std::unique_ptr<Instances> instances_;
+    /// What the grid or the analysis varies. Arrays take every other parameter for its number.
+    std::map<std::string, model::Source> varied_;
+    std::map<std::size_t, std::optional<double>> fixed_numbers_;
+    std::map<std::string, model::Symbol> elements_; ///< that are variables, or are varied
+    /// The arrays of variables and of outputs, each with the place of its first element.
+    std::vector<std::pair<ArrayDefinition*, std::size_t>> placed_;
+    std::optional<model::Source> seed_axis_;
 };
 
 } // namespace trophic::input

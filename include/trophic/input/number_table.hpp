@@ -24,4 +24,8 @@ struct NumberTable {
 /// as R and pandas write one, is passed over.
 NumberTable read_design_table(const model::Source& file);
 
+/// Reads a vector, a matrix, or columns of traits. A first column of text names the rows, and other
+/// columns of text are passed over if there is a heading to ask for the rest by.
+NumberTable read_array_table(const model::Source& file);
+
 } // namespace trophic::input

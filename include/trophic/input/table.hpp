@@ -16,6 +16,9 @@ struct Table {
     std::vector<double> values; ///< row after row; NaN for a cell that is empty, NA or no number
     std::vector<int> lines;     ///< where each row stands in the file
     std::vector<double> dates;  ///< each row's first cell as a date, in days; NaN if it is none
+    /// Each row's first cell as it is written, even if it is a name that is no column.
+    std::vector<std::string> first_cells;
+    bool has_row_names = false; ///< whether it is such a name
     /// For each column, the complaint about its first cell that is no number.
     std::vector<std::optional<model::InputError>> faults;
     /// Why the line above the first row is no heading, if it looks like one.

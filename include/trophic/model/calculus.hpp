@@ -22,6 +22,11 @@ std::vector<Partial> jacobian(std::span<const Expr> equations);
 /// parameters: (df/dx) S + df/dp, where the sensitivities S = dx/dp follow the variables.
 std::vector<Expr> with_sensitivities(std::span<const Expr> formulas, std::size_t count);
 
+/// The rate of change of each formula where the variables change at these `rates`, and t at
+/// `time_rate`.
+std::vector<Expr> derivatives_along(std::span<const Expr> formulas, std::span<const Expr> rates,
+                                    Expr time_rate);
+
 /// The rate of change of `formula` where the variables change at these `rates`, and t at 1.
 Expr total_derivative(Expr formula, std::span<const Expr> rates);
 

@@ -30,7 +30,7 @@ public:
     /// The value of each formula, valid until the next call.
     std::span<const double> operator()(const Bindings& bindings);
 
-    /// Bounds on the first formula, by interval arithmetic, on any site. Zero times
+    /// Bounds on all the formulas together, by interval arithmetic, on any site. Zero times
     /// anything, zero over anything and a power of zero all count as zero. Rounding is left out.
     Interval enclose(std::span<const Interval> variables, std::span<const Interval> parameters,
                      Interval time = {});
@@ -42,6 +42,13 @@ private:
         std::array<std::size_t, 3> operands;
         std::size_t result;
     };
+    /// The operands of an inner product are numbers among the `vectors_`, and the first is 0 if
+    /// the instruction's `function` is that among the `rows_`.
+    [[nodiscard]] double inner_product(const Instruction& dot) const;
+    [[nodiscard]] Interval enclose_inner_product(const Instruction& dot) const;
+
+    std::vector<std::vector<std::size_t>> vectors_{1}; ///< the slots of their entries
+    std::vector<const double*> rows_;
     std::vector<std::pair<Symbol, std::size_t>> loads_;
     std::vector<Instruction> instructions_;
     std::vector<std::size_t> outputs_;

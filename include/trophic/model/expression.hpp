@@ -31,7 +31,15 @@ enum class Op : std::uint8_t {
     less, ///< comparisons give 1 or 0
     less_equal,
     equal,
-    select ///< the second operand unless the first is 0, else the third
+    select, ///< the second operand unless the first is 0, else the third
+    draw,   ///< a random number that depends on its key, and on the seed that is its operand
+    // See vectors.hpp for these three.
+    row,
+    vector,
+    dot,
+    // These two occur only while indexed formulas are being read; see `input::Arrays`.
+    subscript,
+    reduce
 };
 
 /// What a symbol stands for.
@@ -39,8 +47,9 @@ enum class Role : std::uint8_t {
     variable,
     parameter,
     time,
-    field,   ///< a value that varies over a lattice; see `Model::fields`
-    argument ///< of a user's function, or a name that one setting adds, such as `distance`
+    field,    ///< a value that varies over a lattice; see `Model::fields`
+    argument, ///< of a user's function, or a name that one setting adds, such as `distance`
+    index     ///< of `[indices]`, while indexed formulas are being read
 };
 
 struct Symbol {
@@ -62,7 +71,7 @@ public:
     explicit Expr(Symbol symbol);
 
     /// The simplest formula for `op` on `operands`. `function` is the row of the library for
-    /// `Op::call`, or the number of a `lookup_table`.
+    /// `Op::call`, the number of a `lookup_table` or of a row, or the key of a draw.
     static Expr make(Op op, std::span<const Expr> operands, std::size_t function = 0);
 
     [[nodiscard]] Op op() const;
@@ -107,13 +116,17 @@ inline Expr time_symbol() {
 /// The value of one operation on numbers: the definition of every `Op` but the leaves.
 double compute(Op op, std::array<double, 3> operands, std::size_t function);
 
+/// Tells the nodes that a walk is to take for leaves.
+using Opaque = bool (*)(Expr);
+
 /// Every distinct node of `formulas`, operands before their users.
-std::vector<Expr> nodes_of(std::span<const Expr> formulas);
+std::vector<Expr> nodes_of(std::span<const Expr> formulas, Opaque opaque = nullptr);
 
 /// Rebuilds `formulas` from the leaves up. `rule` sees each original node with its rebuilt
 /// operands, and returns the node's replacement, or nothing to keep the operation.
 using Rule = std::function<std::optional<Expr>(Expr, std::span<const Expr>)>;
-std::vector<Expr> rewrite(std::span<const Expr> formulas, const Rule& rule);
+std::vector<Expr> rewrite(std::span<const Expr> formulas, const Rule& rule,
+                          Opaque opaque = nullptr);
 
 /// `formula` with each symbol replaced, all at once.
 Expr substitute(Expr formula, const std::function<Expr(Symbol)>& replacement);

@@ -15,7 +15,10 @@ constexpr std::size_t chained_files = 16;
 constexpr std::size_t table_columns = 1'000'000;
 
 constexpr std::size_t entries = 100'000;
-constexpr std::size_t variables = 1000;
+constexpr std::size_t variables = 50'000;
+constexpr std::int64_t index_value = 1'000'000; ///< of either sign
+constexpr double elements = 2.5e7;              ///< of one array
+constexpr double summed_terms = 2.5e8;          ///< of one sum, over all the elements that have it
 constexpr std::size_t fields = 1000;
 constexpr std::size_t arguments = 100;
 constexpr std::size_t event_times = 10'000; ///< of one `at`

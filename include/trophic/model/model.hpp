@@ -35,6 +35,23 @@ struct Series {
     std::vector<double> values;
 };
 
+/// A line of `[indices]`, or the range of an array that no one index spans.
+struct IndexRange {
+    std::string name;
+    std::int64_t first = 1;
+    std::size_t size = 0;
+    std::vector<std::string> labels; ///< from a table; empty if none has any
+};
+
+/// Consecutive variables or outputs that are the elements of one array, the last index fastest.
+struct Array {
+    std::string name;
+    std::vector<std::size_t> indices; ///< among the model's
+    bool is_output = false;
+    std::size_t first = 0;
+    std::size_t size = 0;
+};
+
 /// A model as the user defined it. Named quantities and functions are already expanded.
 struct Model {
     Kind kind = Kind::flow;
@@ -42,6 +59,9 @@ struct Model {
     std::vector<Definition> parameters;
     std::vector<Definition> initial; ///< one for each variable, in the order of `equations`
     std::vector<Definition> outputs; ///< what is recorded beside the variables
+    std::vector<IndexRange> indices;
+    /// Each element is also among the `equations` or `outputs`, under a name such as `x[3]`.
+    std::vector<Array> arrays;
     std::vector<SpatialField> fields;
     std::vector<Event> events;
     std::vector<Series> series;
@@ -126,6 +146,8 @@ struct System {
 
     /// Each population and each group, in the order of their first variables.
     [[nodiscard]] std::vector<VariableSet> species() const;
+    /// Whether variable `i` is a population or belongs to a group.
+    [[nodiscard]] bool is_density(std::size_t i) const;
     /// The variables of the populations and groups that are exactly zero in `state`.
     [[nodiscard]] VariableSet absent_in(std::span<const double> state) const;
     /// The population or group that variable `i` belongs to; empty if there is none.

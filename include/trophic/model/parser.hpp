@@ -25,6 +25,8 @@ struct Scope {
     /// A call whose arguments are quoted, as in `raster("file")`.
     std::function<Expr(const Source& name, std::span<const Source> texts)> quoted_call;
     std::function<bool(std::string_view name)> defines;
+    /// An element of an array, as in `A[i, j + 1]`.
+    std::function<Expr(const Source& name, std::span<const Expr> subscripts)> element;
 };
 
 /// Reads a formula. From loosest to tightest: `or`, `and`, `not`, comparisons (which chain, as in

@@ -23,7 +23,13 @@ public:
     /// when the variables all are. These are the minimal siphons of Shiu and Sturmfels, "Siphons in
     /// chemical reaction networks" (arXiv:0904.4529). Sets that overlap are joined, as the young
     /// with the females and the young with the males are.
+    ///
+    /// That search costs the square of the variables or more. In a large system the candidates are
+    /// instead the sets in which every member feeds every other, directly or not.
     std::vector<VariableSet> siphons();
+
+    /// Whether it is such a large system.
+    [[nodiscard]] bool is_large() const { return population_.size() > 200 || !vectors_.empty(); }
 
 private:
     /// Has a flag for each variable.
@@ -33,8 +39,18 @@ private:
     void prune(Flags& set, VariableSet suspects, const Flags& essential);
     VariableSet minimal_siphon(Flags within);
 
+    std::vector<VariableSet> siphons_by_feeding();
+    [[nodiscard]] std::vector<Interval> ranges_with_zeros(const Flags& set) const;
+    /// Has `widen` look at each of the `suspects`, and at the users of any whose range it widens.
+    void settle(std::vector<Interval>& ranges, VariableSet suspects,
+                std::span<const Interval> parameters,
+                const std::function<bool(std::size_t)>& widen);
+
+    /// In these a vector is one further variable, whose range takes in all its entries.
     std::vector<Evaluator> equations_;
-    std::vector<VariableSet> users_; ///< of each variable: the equations in which it occurs
+    std::vector<Evaluator> vectors_;
+    std::vector<VariableSet> users_;   ///< of each variable: the equations in which it occurs
+    std::vector<VariableSet> holders_; ///< and the vectors, by their numbers as variables
     Kind kind_;
     Flags population_;
 };

@@ -61,6 +61,9 @@ struct SwitchedFlow {
     std::vector<Switch> switches;
     /// The places among them of those that the state moves.
     std::vector<std::size_t> thresholds;
+
+private:
+    std::vector<bool> acts_; ///< whether each switch is in the equations, and not only in an event
 };
 
 /// The equations of an orbit that slides along some thresholds, by Filippov's convention.

@@ -1,11 +1,11 @@
 #pragma once
 
-#include "trophic/codegen/function.hpp"
+#include "trophic/codegen/jacobian.hpp"
 #include "trophic/model/calculus.hpp"
 #include "trophic/model/evaluator.hpp"
 #include "trophic/model/model.hpp"
 #include "trophic/orbit/slot_layout.hpp"
-#include "trophic/solve/dense.hpp"
+#include "trophic/solve/sparse.hpp"
 
 #include <cmath>
 #include <memory>
@@ -38,9 +38,16 @@ public:
     [[nodiscard]] model::TimeDomain time() const { return system_.time(); }
     [[nodiscard]] bool is_flow() const { return system_.kind == model::Kind::flow; }
 
-    /// The equations, followed by the formula of each entry of `jacobian()`.
+    /// The equations, followed by the formula of each entry of `jacobian()`. A model that is run as
+    /// loops has instead the coefficients of its `linearisation()`, and then the trace.
     [[nodiscard]] std::span<const model::Expr> formulas() const { return formulas_; }
     [[nodiscard]] std::span<const model::Partial> jacobian() const { return jacobian_; }
+    /// Null unless it is so large that it is run as loops; see `codegen::Tape`.
+    [[nodiscard]] const model::Linearisation* linearisation() const { return linearisation_.get(); }
+    /// Whether the trace is known. Of a large dense matrix it would take too long to derive.
+    [[nodiscard]] bool has_trace() const { return has_trace_; }
+    /// Whether the stiff method can make use of the Jacobian's zeros.
+    [[nodiscard]] bool is_sparse() const { return linearisation_ && large_jacobian().is_sparse(); }
     /// Each output, and then in a flow the rate of each. The rate of variable i is variable n + i.
     [[nodiscard]] std::span<const model::Expr> outputs() const { return outputs_; }
     [[nodiscard]] std::size_t invariant_count() const { return invariant_count_; }
@@ -73,10 +80,19 @@ public:
     /// Writes a flow's rates or a map's next values, and, unless it is null, their Jacobian.
     void evaluate(std::span<const double> state, std::span<const double> invariants, double time,
                   std::span<double> values, solve::Matrix* jacobian = nullptr) const;
-    /// The same for a state that is lifted by these powers of two; see `emit_lifted`.
+    /// The same with the Jacobian as a list. With `scale_exponents`, the state is lifted by those.
+    void linearise(std::span<const double> state, std::span<const double> scale_exponents,
+                   std::span<const double> invariants, double time, std::span<double> values,
+                   solve::SparseMatrix& jacobian) const;
+    /// The same for a state that is lifted by these powers of two; see `emit_lifted`. A model that
+    /// is run as loops has the Jacobian of the lifted state as it stands.
     void evaluate_lifted(std::span<const double> state, std::span<const double> scale_exponents,
                          std::span<const double> invariants, double time, std::span<double> values,
                          solve::Matrix* jacobian = nullptr) const;
+
+    /// About the largest entry of the Jacobian.
+    [[nodiscard]] double fastest_rate(std::span<const double> state,
+                                      std::span<const double> invariants, double time) const;
 
     /// The values of `outputs()`, valid until the next call. `variables` has the rates too.
     std::span<const double> evaluate_outputs(std::span<const double> variables,
@@ -104,11 +120,19 @@ public:
     [[nodiscard]] bool has_singular_arguments() const { return singular_.has_value(); }
 
 private:
-    void scatter(std::span<double> values, solve::Matrix& jacobian) const;
+    void derive(std::vector<model::Expr> equations, std::span<const model::Expr> guards,
+                std::size_t kept, std::vector<model::Expr>& invariants);
+    [[nodiscard]] codegen::Jacobian& large_jacobian() const;
+    /// Fills `results_`.
+    void evaluate_with_slopes(std::span<const double> state,
+                              std::span<const double> scale_exponents,
+                              std::span<const double> invariants, double time) const;
     model::System system_;
     Stepping stepping_;
     std::vector<model::Expr> formulas_;
     std::vector<model::Partial> jacobian_;
+    std::shared_ptr<model::Linearisation> linearisation_;
+    bool has_trace_ = true;
     std::vector<model::Expr> guards_;
     std::vector<model::Expr> outputs_;
     std::size_t invariant_count_ = 0;
@@ -122,6 +146,7 @@ private:
     mutable std::optional<model::Evaluator> point_;
     mutable std::optional<codegen::Function> values_;
     mutable std::optional<codegen::Function> values_and_slopes_;
+    mutable std::optional<codegen::Jacobian> large_jacobian_;
     mutable std::optional<codegen::Function> output_values_;
     mutable solve::Vector results_;
     mutable solve::Vector output_results_;

@@ -3,6 +3,7 @@
 #include <cstdint>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 #include <variant>
 #include <vector>
@@ -47,6 +48,9 @@ Dataset scale(const std::string& name, std::vector<double> values, Type type = T
 /// A dimension scale that counts from `first`.
 Dataset counting_scale(const std::string& name, std::uint64_t length, int first = 0);
 
+/// For each array of the model, the scales of its indices; see stacks.hpp.
+using IndexScales = std::map<std::string, std::vector<Dataset>>;
+
 /// Everything that a result file holds, before any of it is computed.
 struct Layout {
     std::map<std::string, std::string> attributes; ///< of the root
@@ -54,6 +58,7 @@ struct Layout {
     std::vector<Dataset> datasets;
     /// A file keeps the format that it was begun in.
     int version = format_version;
+    IndexScales indices;
 
     /// The size of the file, but for a few kilobytes.
     [[nodiscard]] double bytes() const;
@@ -63,11 +68,14 @@ struct Layout {
 class RootNames {
 public:
     /// `reserved` are the analysis's own datasets; the groups of every file are reserved too.
-    explicit RootNames(std::vector<std::string> reserved);
+    explicit RootNames(const std::vector<std::string>& reserved);
     std::string claim(std::string name);
 
 private:
-    std::vector<std::string> taken_;
+    bool take(const std::string& name);
+
+    std::set<std::string> taken_;
+    std::map<std::string, std::string> arrays_; ///< whose elements have each name in the file
 };
 
 } // namespace trophic::store

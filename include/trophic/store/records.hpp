@@ -1,5 +1,6 @@
 #pragma once
 
+#include "trophic/store/stacks.hpp"
 #include "trophic/store/writer.hpp"
 
 namespace trophic::store {
@@ -73,8 +74,15 @@ public:
 private:
     [[nodiscard]] Selection select(std::span<const std::uint64_t> rising_points) const;
 
+    /// Calls `visit` with the place of each of a stack's values among the file's for one point,
+    /// and its place in the record.
+    template <typename Visit>
+    void each_value(const Stack& stack, Visit visit) const;
+    [[nodiscard]] std::size_t size_of(const Stack& stack) const;
+
     Shape grid_;
     std::vector<Dataset> fields_;
+    std::vector<Stack> stacks_;
     std::string markers_;
     std::vector<std::size_t> offsets_;
     std::uint64_t stripe_size_ = 1;

@@ -79,7 +79,8 @@ private:
 Registration basins_registration() {
     return {"basins",
             {Feature::grid, Feature::design, Feature::forcing, Feature::timed_events,
-             Feature::state_events, Feature::extinction, Feature::angles, Feature::discrete_time},
+             Feature::state_events, Feature::extinction, Feature::angles, Feature::indices,
+             Feature::discrete_time},
             basins::keys(),
             make<basins::Basins>};
 }

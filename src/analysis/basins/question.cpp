@@ -42,6 +42,7 @@ Question::Question(input::Input& input, const store::Reader* stored)
       dynamics(outputs.watched_by(input, read_dynamics(input))),
       most_attractors(input["basins.most_attractors"]) {
     const Span span = read_span(input);
+    require_trace(input, dynamics, variables.size());
     options = {
         .transient = span.transient, .duration = span.duration, .exponents = variables.size()};
     if (dynamics.system().forced && !dynamics.system().forcing_period)

@@ -86,7 +86,7 @@ bifurcation::Box box_around(const solve::Vector& start,
             std::max(std::abs(start[i]), bounded ? classification.range[i].magnitude() : 0);
         const double reach =
             system.is_angle(i) ? std::numbers::pi : (size > 1e-100 && size < 1e100 ? 2 * size : 1);
-        box.push_back({!system.species_of(i).empty() && start[i] >= 0 ? 0 : -reach, reach});
+        box.push_back({system.is_density(i) && start[i] >= 0 ? 0 : -reach, reach});
     }
     return box;
 }

@@ -46,7 +46,7 @@ private:
 Registration continuation_registration() {
     return {"continuation",
             {Feature::grid, Feature::forcing, Feature::timed_events, Feature::state_events,
-             Feature::angles, Feature::discrete_time},
+             Feature::angles, Feature::indices, Feature::discrete_time},
             continuation::keys(),
             make<continuation::Continuation>};
 }

@@ -40,6 +40,8 @@ std::vector<input::Key> keys() {
 Question::Question(input::Input& given, const store::Reader* stored)
     : input(given), variables(given.model().variable_names()) {
     read_stepping(input);
+    if (!input.model().arrays.empty())
+        require_at_most(input, 100, "analysis = continuation, of a model with arrays,");
     const std::vector<input::Axis>& axes = input.grid().axes;
     read_parameter(given, "continuation.parameter", "continuation.range");
     const bool plane = axes.size() > 1 && input.find("continuation.parameter") == nullptr;

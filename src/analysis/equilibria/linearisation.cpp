@@ -34,7 +34,10 @@ void add_linearisations(bifurcation::VectorField& field,
             continue;
         const solve::Matrix jacobian = jacobian_of(field, list[e]);
         const auto vectors = solve::eigenvectors(jacobian, list[e].spectrum.values);
-        Json& entry = findings.summary["equilibria"][e];
+        // Of a large model they are in the file alone.
+        constexpr std::size_t most_in_summary = 64;
+        Json unused;
+        Json& entry = n > most_in_summary ? unused : findings.summary["equilibria"][e];
         for (std::size_t i = 0, at = e * n * n; i < n; ++i) {
             for (std::size_t j = 0; j < n; ++j, ++at) {
                 entry["jacobian"][i][j] = entries[at] = jacobian(i, j) + 0.0;

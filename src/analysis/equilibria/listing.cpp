@@ -1,5 +1,6 @@
 #include "linearisation.hpp"
 #include "question.hpp"
+#include "stages.hpp"
 #include "trophic/analysis/solo.hpp"
 #include "trophic/analysis/summary.hpp"
 
@@ -74,8 +75,12 @@ public:
                                     describe_values(found["curve"].back()));
             if (!found["eigenvalues"].empty() && summary["equilibria"].size() <= most_in_full)
                 text += describe_stability(found);
+            if (found.contains("invasion_rates") && !found["invasion_rates"].empty())
+                text += fmt::format("  the absent species grow when rare at the rates {}\n",
+                                    describe_values(found["invasion_rates"], 4));
         }
-        return text;
+        return text +
+               (summary.contains("stages") ? describe_stage_structure(summary["stages"]) : "");
     }
 
     void export_csv(const store::Reader& file, Csv& csv) const override {
@@ -121,9 +126,15 @@ private:
         bifurcation::VectorField field(question_.system);
         bifurcation::EquilibriumSearch search(field, question_.box);
         search.interrupted = interrupted;
-        const bifurcation::EquilibriumList list = question_.answer(search, {});
+        std::optional<Assembly::Community> reached;
+        const bifurcation::EquilibriumList list = question_.answer(search, {}, &reached);
         if (interrupted())
             return {};
+        if (list.equilibria.empty() && question_.assembly)
+            throw model::InputError(
+                question_.input["run.analysis"].source,
+                "the orbit from the initial values comes to no rest, and goes round no equilibrium "
+                "that could be found; analysis = sweep or persistence tells what it does");
         if (list.equilibria.empty())
             throw model::InputError(question_.input.document().place_of("box"),
                                     "no equilibrium was found in the box; widen it, or see "
@@ -131,12 +142,46 @@ private:
         Findings findings{summary_of(list)};
         tabulate(list.equilibria, findings);
         add_linearisations(field, list.equilibria, findings);
+        if (reached)
+            add_invasions(field, list.equilibria[0], *reached, findings.summary);
+        if (is_linear(question_.system))
+            add_stage_structure(field, names_, findings);
         return findings;
+    }
+
+    void add_invasions(bifurcation::VectorField& field, const Equilibrium& found,
+                       const Assembly::Community& reached, Json& summary) const {
+        summary["exhaustive"] = false;
+        if (const attractor::Regime regime = reached.classification.regime;
+            regime != attractor::Regime::fixed_point)
+            summary["notes"].push_back(
+                fmt::format("the orbit is {}, not at rest; the equilibrium is that of the species "
+                            "which survive on it",
+                            attractor::regime_names[static_cast<std::size_t>(regime)]));
+        Json& rates = summary["equilibria"][0]["invasion_rates"] = Json::object();
+        field.visit(found.state, {});
+        for (const Assembly::Invasion& invasion : reached.invasions) {
+            double rate = -HUGE_VAL;
+            for (const bifurcation::Complex value :
+                 solve::eigenvalues(field.block(question_.assembly->species[invasion.species])))
+                rate = std::max(rate, time().discrete() ? std::log(std::abs(value)) : value.real());
+            rates[question_.assembly->name_of(invasion.species)] = rate;
+        }
+    }
+
+    /// Whether there are so many variables that a polynomial's coefficients would tell nothing.
+    [[nodiscard]] bool is_many() const {
+        constexpr std::size_t most = 16;
+        return names_.size() > most && (question_.assembly || question_.origin_alone);
     }
 
     [[nodiscard]] model::TimeDomain time() const { return question_.system.time(); }
 
     [[nodiscard]] std::string describe_stability(const Json& found) const {
+        if (is_many())
+            return fmt::format("  leading eigenvalues: {}, ...\n",
+                               describe_spectrum(Json(found["eigenvalues"].begin(),
+                                                      found["eigenvalues"].begin() + 6)));
         std::string text = fmt::format(
             "  eigenvalues: {}\n  polynomial:{}\n  {}:\n", describe_spectrum(found["eigenvalues"]),
             describe_polynomial(found["characteristic_polynomial"]), time().stability_criterion());
@@ -172,7 +217,7 @@ private:
             entry["orbit"] = states(found.orbit);
         if (!found.curve.empty())
             entry["curve"] = states(found.curve);
-        if (found.nonsmooth)
+        if (found.nonsmooth || is_many())
             return entry;
         entry["characteristic_polynomial"] = characteristic_polynomial(found.spectrum);
         for (const bifurcation::Condition& condition : stability_conditions(found.spectrum))

@@ -1,6 +1,8 @@
 #include "question.hpp"
 
+#include "stages.hpp"
 #include "trophic/analysis/equilibria/equilibria.hpp"
+#include "trophic/analysis/stepping.hpp"
 
 #include <fmt/format.h>
 
@@ -12,7 +14,24 @@ Question::Question(input::Input& given, const store::Reader* stored)
       outputs(given, given.grid().symbols(), stored) {
     outputs.drop_timed(given);
     constexpr std::size_t longest_period = 64;
-    box = read_box(input);
+    require_at_most(input, 2000, "analysis = equilibria");
+    // A search of n variables takes some 300 n starts, each with its factorisations.
+    constexpr std::size_t most_searched = 32;
+    using Search = bifurcation::EquilibriumSearch;
+    const auto is_given = [](const auto& side) { return side.has_value(); };
+    const bool has_box = std::ranges::any_of(input.box(), is_given);
+    for (const std::optional<solve::Range>& side : input.box())
+        box.push_back(side.value_or(solve::Range{0, 1}));
+    const bool is_many = is_large(input.model()) ||
+                         (!input.model().arrays.empty() && system.dimension() > most_searched) ||
+                         Search::may_be_absent(system, box).size() > Search::most_populations;
+    origin_alone = (is_many || !has_box) && is_linear(system);
+    if (is_many && !origin_alone) {
+        assembly = std::make_shared<Assembly>(input, system.species());
+        given.note(input["run.analysis"].source, Assembly::caveat);
+    } else if (!origin_alone) {
+        box = read_box(input);
+    }
     for (const input::Axis& axis : input.grid().axes)
         if (axis.symbol->role == model::Role::variable)
             throw model::InputError(axis.source, "equilibria do not depend on initial values, so "
@@ -25,13 +44,36 @@ Question::Question(input::Input& given, const store::Reader* stored)
     if (period.count() < 1 || period.count() > longest_period)
         throw model::InputError(period.source,
                                 fmt::format("period must be from 1 to {}", longest_period));
+    if (period.count() > 1 && (assembly || origin_alone))
+        throw model::InputError(period.source,
+                                "cycles are searched for only in a [box], and in a "
+                                "model of few variables; analysis = sweep finds those "
+                                "that attract");
     for (std::size_t divisor = 1; divisor <= period.count(); ++divisor)
         if (period.count() % divisor == 0)
             periods.push_back(divisor);
 }
 
 bifurcation::EquilibriumList Question::answer(bifurcation::EquilibriumSearch& search,
-                                              std::span<const double> parameters) const {
+                                              std::span<const double> parameters,
+                                              std::optional<Assembly::Community>* reached) const {
+    if (origin_alone || assembly) {
+        std::optional<Assembly::Community> community;
+        solve::Vector start(system.dimension());
+        if (assembly && !(community = assembly->assemble(parameters, search.interrupted)))
+            return {};
+        // An orbit that does not rest most often goes round an equilibrium near its mean.
+        for (std::size_t i = 0; community && i < start.size(); ++i)
+            start[i] =
+                community->classification.state[i] == 0 ? 0 : community->classification.mean[i];
+        if (reached != nullptr)
+            *reached = community;
+        std::optional<bifurcation::Equilibrium> found = search.refine(start, parameters);
+        for (std::size_t i = 0; found && i < start.size(); ++i)
+            if (system.is_density(i) && found->state[i] * start[i] < 0)
+                found.reset();
+        return found ? bifurcation::EquilibriumList{{*found}} : bifurcation::EquilibriumList{};
+    }
     bifurcation::EquilibriumList list = search.find(parameters);
     for (const std::size_t period : std::span(periods).subspan(1)) {
         bifurcation::EquilibriumList cycles = search.find(parameters, period);
@@ -42,6 +84,9 @@ bifurcation::EquilibriumList Question::answer(bifurcation::EquilibriumSearch& se
 }
 
 Estimate Question::estimate(bifurcation::EquilibriumSearch::Effort effort) const {
+    if (origin_alone || assembly)
+        return {{0.01 * static_cast<double>(input.grid().size()), true},
+                100 * std::pow(system.dimension(), 2)};
     // Counted, not timed: a thorough search can take minutes.
     constexpr double seconds_for_each_variable = 1e-6;
     bifurcation::VectorField field(system);
@@ -56,7 +101,7 @@ Estimate Question::estimate(bifurcation::EquilibriumSearch::Effort effort) const
 
 Registration equilibria_registration() {
     return {"equilibria",
-            {Feature::grid, Feature::design, Feature::discrete_time},
+            {Feature::grid, Feature::design, Feature::indices, Feature::discrete_time},
             {{"equilibria", "period", input::Key::Type::count, "1",
               "For a map: also find the cycles of this period, and of those that divide it."}},
             [](input::Input& input, const store::Reader* stored) {

@@ -104,7 +104,7 @@ Registration fit_registration() {
     using Type = input::Key::Type;
     return {"fit",
             {Feature::forcing, Feature::series, Feature::timed_events, Feature::state_events,
-             Feature::extinction, Feature::angles, Feature::discrete_time},
+             Feature::extinction, Feature::angles, Feature::indices, Feature::discrete_time},
             {{"fit", "data", Type::text, "",
               "A table, relative to this file. Its columns are matched to the variables by name."},
              {"fit", "time", Type::text, "", "The column of times; by default the first."},

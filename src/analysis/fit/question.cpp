@@ -66,7 +66,7 @@ std::vector<Unknown> read_unknowns(input::Input& input) {
         const bool starts = symbol->role == Role::variable;
         const Expr guess = starts ? fixed.initial[symbol->index] : model.resolve(Expr(*symbol));
         Unknown& unknown = unknowns.emplace_back(Unknown{name.text, *symbol, evaluate(guess, {})});
-        if (starts && !fixed.species_of(symbol->index).empty() && unknown.guess > 0)
+        if (starts && fixed.is_density(symbol->index) && unknown.guess > 0)
             unknown.lower = 0;
     }
     if (const input::Setting* bounds = input.find("fit.bounds"))

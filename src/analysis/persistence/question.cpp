@@ -11,12 +11,9 @@
 
 namespace trophic::analysis {
 namespace persistence {
-namespace {
-
 using model::InputError;
 
 std::vector<model::VariableSet> read_species(input::Input& input) {
-    constexpr std::size_t most_species = 12;
     const model::System system(input.model(), input.grid().symbols());
     std::vector<std::size_t> named(system.dimension());
     std::iota(named.begin(), named.end(), 0);
@@ -24,7 +21,7 @@ std::vector<model::VariableSet> read_species(input::Input& input) {
         named = read_variables(input, given->source);
     else if (!system.groups.empty())
         // Beside a group there are nearly always compartments such as the susceptible.
-        std::erase_if(named, [&](std::size_t i) { return system.species_of(i).empty(); });
+        std::erase_if(named, [&](std::size_t i) { return !system.is_density(i); });
     std::vector<model::VariableSet> species;
     for (const std::size_t i : named) {
         const model::VariableSet members = system.species_of(i);
@@ -37,12 +34,13 @@ std::vector<model::VariableSet> read_species(input::Input& input) {
         if (std::ranges::count(species, members) == 0)
             species.push_back(members);
     }
-    if (species.empty() || species.size() > most_species)
+    if (species.empty())
         throw InputError(input.document().place_of("persistence"),
-                         fmt::format("persistence takes from 1 to {} species, not {}", most_species,
-                                     species.size()));
+                         "persistence needs one species at least");
     return species;
 }
+
+namespace {
 
 attractor::ClassifyOptions read_options(const input::Input& input) {
     constexpr double usual_duration = 10000;
@@ -73,6 +71,7 @@ Question::Question(input::Input& input)
     : grid(input.grid()), names(input.model().variable_names()), species(read_species(input)),
       options(read_options(input)), starts(input.count(input["persistence.starts"].source, 1)),
       system(read_dynamics(input).system()), dynamics(switched(*this), read_stepping(input, 1e-9)) {
+    require_trace(input, dynamics, names.size());
     if (std::ranges::all_of(input.box(), [](const auto& side) { return side.has_value(); }))
         box = read_box(input);
     const auto starts_at_zero = [&](std::size_t i) { return system.initial[i].constant() == 0.0; };
@@ -107,13 +106,16 @@ Registration persistence_registration() {
     return {
         "persistence",
         {Feature::grid, Feature::design, Feature::forcing, Feature::timed_events,
-         Feature::state_events, Feature::extinction, Feature::angles, Feature::discrete_time},
+         Feature::state_events, Feature::extinction, Feature::angles, Feature::indices,
+         Feature::discrete_time},
         {{"persistence", "species", Type::text, "",
           "The variables that are species; any member of a group stands for it. By default all, or "
           "in a model with groups, all populations and groups. The others are always present."},
          {"persistence", "starts", Type::count, "3",
           "How many orbits look for the attractors of each set of residents."}},
         [](input::Input& input, const store::Reader*) {
+            if (persistence::read_species(input).size() > persistence::most_species)
+                return persistence::make_assembled(input);
             return input.grid().axes.empty() ? persistence::make_single(input)
                                              : persistence::make_region(input);
         }};

@@ -16,6 +16,11 @@ inline bool has(SpeciesSet species_set, std::size_t species) {
     return (species_set >> species & 1U) != 0;
 }
 
+/// Of more species than this, not every set is tried.
+constexpr std::size_t most_species = 12;
+
+std::vector<model::VariableSet> read_species(input::Input& input);
+
 struct Question {
     explicit Question(input::Input& input);
 
@@ -40,6 +45,7 @@ struct Question {
 };
 
 std::unique_ptr<Analysis> make_single(input::Input& input);
+std::unique_ptr<Analysis> make_assembled(input::Input& input);
 std::unique_ptr<Analysis> make_region(input::Input& input);
 
 } // namespace trophic::analysis::persistence

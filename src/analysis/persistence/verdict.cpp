@@ -43,6 +43,8 @@ bool is_closed(const Community& community) {
 }
 
 std::string describe_species(const std::vector<std::string>& names) {
+    if (names.size() > most_species)
+        return fmt::format("{} species", names.size());
     return names.empty() ? "no species" : fmt::to_string(fmt::join(names, " and "));
 }
 

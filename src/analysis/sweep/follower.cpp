@@ -6,8 +6,7 @@ namespace trophic::analysis::sweep {
 
 Follower::Follower(const Question& question, const RecordLayout& layout,
                    const store::Reader* stored)
-    : PoolSolver(std::make_shared<orbit::Pool>(question.dynamics, question.variables.size())),
-      question_(question), layout_(layout), stored_(stored),
+    : PoolSolver(question.make_pool()), question_(question), layout_(layout), stored_(stored),
       length_(question.grid.axes[question.following->axis].values.size()),
       stride_(question.grid.stride(question.following->axis)) {}
 

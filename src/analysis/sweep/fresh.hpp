@@ -9,8 +9,7 @@ namespace trophic::analysis::sweep {
 class FreshSolver final : public PoolSolver {
 public:
     FreshSolver(const Question& question, const RecordLayout& layout)
-        : PoolSolver(std::make_shared<orbit::Pool>(question.dynamics, question.variables.size())),
-          question_(question), layout_(layout) {}
+        : PoolSolver(question.make_pool()), question_(question), layout_(layout) {}
 
 private:
     std::unique_ptr<orbit::Controller> launch(std::uint64_t job) override;

@@ -76,6 +76,10 @@ Question::Question(input::Input& input, const store::Reader* stored)
                .duration = span.duration,
                .exponents = read_exponents(input, "sweep.exponents"),
                .peaks = read_peaks(input)};
+    options.without_newton = is_large(input.model()) && options.exponents < variables.size();
+    require_trace(input, dynamics, options.exponents);
+    if (!input.model().arrays.empty())
+        species = dynamics.system().species();
     if (const input::Setting* observe = input.find("sweep.observe"))
         options.observed = read_observed(observe->source, variables, outputs.names);
     if (const input::Setting* large = input.find("sweep.large"))
@@ -90,6 +94,12 @@ Question::Question(input::Input& input, const store::Reader* stored)
     require_series_to_cover(input, 0, span.transient + span.duration);
 }
 
+std::shared_ptr<orbit::Pool> Question::make_pool() const {
+    if (!options.without_newton)
+        return std::make_shared<orbit::Pool>(dynamics, variables.size());
+    return std::make_shared<orbit::Pool>(dynamics, options.exponents, /*lone=*/grid.size() < 3);
+}
+
 std::vector<input::Key> keys() {
     using Type = input::Key::Type;
     // clang-format off
@@ -99,7 +109,7 @@ std::vector<input::Key> keys() {
          "first variable."},
         {"sweep", "exponents", Type::text, "all",
          "How many Lyapunov exponents to find: `all`, or a count. With 0, chaos and tori are "
-         "`undecided`."},
+         "`undecided`. By default only one, if the model has arrays and more than 32 variables."},
         {"sweep", "peaks", Type::count, "",
          "How many of the last peaks to keep at each point. By default 200, and none on two axes "
          "or more."},

@@ -3,6 +3,7 @@
 #include "trophic/analysis/outputs.hpp"
 #include "trophic/analysis/stepping.hpp"
 #include "trophic/attractor/classification.hpp"
+#include "trophic/orbit/pool.hpp"
 
 namespace trophic::analysis::sweep {
 
@@ -30,12 +31,16 @@ struct Question {
         return following && following->direction == Direction::both;
     }
 
+    [[nodiscard]] std::shared_ptr<orbit::Pool> make_pool() const;
+
     const input::Grid& grid;
     std::vector<std::string> variables;
     Outputs outputs;
     orbit::Dynamics dynamics;
     attractor::ClassifyOptions options;
     std::optional<Following> following;
+    /// The populations and groups that `richness` counts; none in a model without arrays.
+    std::vector<model::VariableSet> species;
 };
 
 std::vector<input::Key> keys();

@@ -96,6 +96,11 @@ std::vector<store::Dataset> RecordLayout::lay_out_fields() {
              {std::pair{"_min", "least "}, {"_max", "greatest "}, {"_mean", "mean of "}})
             fields.push_back(
                 axes_.field(names_.claim(name + measure), Type::float64, meaning + name));
+    if (!question_.species.empty()) {
+        richness_field_ = fields.size();
+        fields.push_back(
+            axes_.field(names_.claim("richness"), Type::float64, "populations that survive"));
+    }
     if (question_.following) {
         fields.push_back({ends, Type::float64, fields[0].shape});
         fields.back().shape.push_back(question_.variables.size());
@@ -164,6 +169,13 @@ void RecordLayout::write(const Classification& classification, std::span<const d
         put(known ? classification.output_range[k].high : NAN);
         put(known ? classification.output_mean[k] : NAN);
     }
+    const auto survives = [&](const model::VariableSet& members) {
+        return classification.survives[members[0]];
+    };
+    if (!question_.species.empty())
+        put(classification.range.empty()
+                ? NAN
+                : static_cast<double>(std::ranges::count_if(question_.species, survives)));
     put_list(end, static_cast<std::size_t>(record.end() - next));
 }
 

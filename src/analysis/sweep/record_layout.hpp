@@ -39,6 +39,14 @@ public:
         return has_causes_ ? record[causes_at() + 1] : NAN;
     }
 
+    /// Nothing for a model without arrays.
+    [[nodiscard]] std::optional<std::string> richness_dataset() const {
+        return richness_field_ ? std::optional(fields_[*richness_field_].name) : std::nullopt;
+    }
+    [[nodiscard]] double richness(std::span<const double> record) const {
+        return record[table_.offset(richness_field_.value())];
+    }
+
 private:
     [[nodiscard]] std::size_t causes_at() const { return table_.offset(first_later_field_); }
     std::vector<store::Dataset> lay_out_fields();
@@ -47,6 +55,7 @@ private:
     bool has_causes_; ///< `undecided_because` and the fields after it, which format 1 lacks
     std::size_t first_later_field_ = 0;
     std::size_t first_output_field_ = 0;
+    std::optional<std::size_t> richness_field_;
     store::RootNames names_;
     Axes axes_;
     store::Dataset exponent_scale_;

@@ -114,6 +114,10 @@ Json summarise(const Question& question, const RecordLayout& layout, const store
     if (only)
         summary["point"] =
             summarise_classification(*only, question.variables, question.outputs.names);
+    if (question.options.without_newton)
+        summary["notes"].push_back(
+            "in a model this large, rest and cycles are seen and not solved for: the exponents are "
+            "estimates, the maxima of a flow's cycle are not counted, and a torus is undecided");
     if (const std::optional<Following>& following = question.following) {
         summary["follow"] = question.grid.axes[following->axis].name;
         summary["direction"] =

@@ -57,6 +57,8 @@ public:
     [[nodiscard]] Json annotate(const store::Reader& file) const override {
         Json notes{{"pending", pending_points(layout_.table(), file).runs},
                    {"outputs", layout_.output_datasets()}};
+        if (const auto richness = layout_.richness_dataset())
+            notes["richness"] = *richness;
         if (question_.both_ways())
             notes["differing"] = differing_points(question_, layout_, file).runs;
         return notes;
@@ -80,7 +82,7 @@ Registration sweep_registration() {
     return {"sweep",
             {Feature::grid, Feature::design, Feature::forcing, Feature::series,
              Feature::timed_events, Feature::state_events, Feature::extinction, Feature::angles,
-             Feature::discrete_time},
+             Feature::indices, Feature::discrete_time},
             sweep::keys(),
             make<sweep::Sweep>};
 }

@@ -91,6 +91,7 @@ Question::Question(input::Input& input)
         throw InputError(input["trajectory.iterates"].source,
                          fmt::format("iterates must be from 1 to {}", most_iterates));
     require_series_to_cover(input, start_time, schedule.last);
+    require_trace(input, dynamics, exponents);
     if (const input::Entry* method = input.document().find("solver", "method");
         method != nullptr && method->from_ode && dynamics.is_hybrid() && events.empty())
         input.note(method->value, "the steps land on each jump of the equations; XPPAUT steps over "

@@ -88,7 +88,7 @@ Registration trajectory_registration() {
     return {"trajectory",
             {Feature::grid, Feature::design, Feature::forcing, Feature::series,
              Feature::timed_events, Feature::state_events, Feature::extinction, Feature::angles,
-             Feature::discrete_time},
+             Feature::indices, Feature::discrete_time},
             trajectory::keys(),
             [](input::Input& input, const store::Reader* stored) {
                 return input.grid().axes.empty() ? make<trajectory::Trajectory>(input, stored)

@@ -1,5 +1,6 @@
 """A result file as an xarray.Dataset."""
 
+import json
 from pathlib import Path
 from typing import Any
 
@@ -28,4 +29,9 @@ def read(path: Path) -> xarray.Dataset:
             for name, item in file.items()
             if isinstance(item, h5py.Dataset)
         }
-        return xarray.Dataset(variables, attrs=attributes_of(file))
+        labels = {
+            f"{name}_label": (name, json.loads(attributes["labels"]))
+            for name, (_, _, attributes) in variables.items()
+            if "labels" in attributes
+        }
+        return xarray.Dataset(variables, labels, attributes_of(file))

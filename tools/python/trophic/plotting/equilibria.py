@@ -10,7 +10,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Circle
 
 from trophic.errors import InputError
-from trophic.plotting import design, planes, style
+from trophic.plotting import design, many, planes, style
 from trophic.plotting.picture import Picture, listed
 from trophic.plotting.stored import Array, Stored
 
@@ -70,13 +70,43 @@ def bars_of_states(panel: Axes, summary: dict[str, Any], names: list[str]) -> No
 def spectra(panel: Axes, summary: dict[str, Any]) -> None:
     for index, found in enumerate(summary["equilibria"]):
         values = np.array(found["eigenvalues"], dtype=float).reshape(-1, 2)
-        panel.plot(values[:, 0], values[:, 1], **look_of(index, found))
+        size = 6 if len(values) <= many.MOST_TICKS else 2.5
+        panel.plot(values[:, 0], values[:, 1], markersize=size, **look_of(index, found))
     panel.set(xlabel="real part", ylabel="imaginary part", title="eigenvalues")
     if summary["kind"] == "map":
         panel.add_patch(Circle((0, 0), 1, fill=False, color=style.GREY))
         panel.set_aspect("equal", adjustable="datalim")
     else:
         panel.axvline(0, color=style.GREY, zorder=0)
+
+
+def stages(panel: Axes, stored: Stored, member: str, title: str) -> None:
+    values = stored.summary["stages"][member]
+    panel.bar(range(len(values)), list(values.values()), color=style.SKY)
+    ticks = range(0, len(values), -(-len(values) // 12))
+    panel.set_xticks(ticks, [stored.label(stored.variables[k]) for k in ticks], rotation=90)
+    panel.set_title(title)
+
+
+def elasticities(panel: Axes, stored: Stored) -> None:
+    values = np.array(stored.summary["stages"]["elasticities"], float)
+    end = len(values) + 0.5
+    image = panel.imshow(np.where(values == 0, np.nan, values), extent=(0.5, end, end, 0.5))
+    panel.figure.colorbar(image, ax=panel, fraction=0.05)
+    panel.locator_params(integer=True)
+    panel.set(xlabel="from stage", ylabel="to stage", title="elasticities")
+
+
+def compose_stages(picture: Picture) -> None:
+    stored = picture.stored
+    add = partial(picture.add, size=(3.9, 3.5), row="stages")
+    add("distribution", partial(stages, stored=stored, member="stable_distribution",
+                                title="stable stage distribution"))
+    add("values", partial(stages, stored=stored, member="reproductive_values",
+                          title="reproductive values"))
+    add("elasticities", partial(elasticities, stored=stored))
+    picture.remark(f"It grows by the factor {stored.summary['stages']['growth_factor']:.6g} in a "
+                   "unit of time.")
 
 
 def compose_listing(picture: Picture) -> None:
@@ -88,13 +118,19 @@ def compose_listing(picture: Picture) -> None:
     names = picture.choose(stored.variables + outputs, stored.variables)
     points = sum(len(states_of(found)) for found in equilibria)
     as_bars = points == len(equilibria) <= 8 and (len(names) > 2 or points == 1)
-    if not as_bars and names[2:]:
-        picture.remark(f"Not drawn: {listed(names[2:])}; see --variables.")
     add = partial(picture.add, size=(3.9, 3.5), row="listing")
-    add(
-        "states",
-        partial(bars_of_states if as_bars else scatter_states, summary=summary, names=names),
-    )
+    is_linear = "elasticities" in summary.get("stages", {})
+    if len(equilibria) == 1 and len(names) > many.MOST_TICKS:
+        state = np.array([states_of(equilibria[0])[0][name] for name in names])
+        add("states", partial(many.rank_abundance, picture=picture, values=state, title="value"),
+            default=bool(state.any()))
+    else:
+        if not as_bars and names[2:]:
+            picture.remark(f"Not drawn: {listed(names[2:])}; see --variables.")
+        paint = bars_of_states if as_bars else scatter_states
+        add("states", partial(paint, summary=summary, names=names), default=not is_linear)
+    if is_linear:
+        compose_stages(picture)
     add("eigenvalues", partial(spectra, summary=summary),
         default=sum(len(found["eigenvalues"]) for found in equilibria) > 1)
     for index, found in enumerate(equilibria[:MOST_IN_LEGEND]):

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap
 
 from trophic.errors import InputError
-from trophic.plotting import design, planes, style
+from trophic.plotting import design, many, planes, style
 from trophic.plotting.picture import Picture
 from trophic.plotting.stored import Array, Stored
 
@@ -42,6 +42,15 @@ def draw_invasions(panel: Axes, stored: Stored) -> None:
     verdict = {True: "all persist", False: "not all persist", None: "undecided"}
     panel.set(xlabel="invader", ylabel="residents")
     panel.set_title(f"invasion rates: {verdict[summary['persistent']]}")
+
+
+def draw_invaders(panel: Axes, stored: Stored) -> None:
+    """For one community of many species."""
+    rates = np.sort(stored["invasion_rate"][np.isfinite(stored["invasion_rate"])])[::-1]
+    panel.plot(np.arange(1, rates.size + 1), rates, ".", color=style.BLUE)
+    style.zero_line(panel)
+    panel.locator_params("x", integer=True)
+    panel.set(xlabel="absent species, by rank", ylabel="invasion rate")
 
 
 def draw_region(panel: Axes, stored: Stored, codes: Array) -> None:
@@ -92,6 +101,13 @@ def compose(picture: Picture) -> None:
     summary = picture.stored.summary
     if "axes" in summary:
         return compose_region(picture)
+    if not summary.get("exhaustive", True):
+        means = np.array(list(summary["communities"][0]["mean"].values()))
+        add = partial(picture.add, size=(3.9, 3.2), row="community")
+        add("ranks", partial(many.rank_abundance, picture=picture, values=means, title="mean"))
+        add("invasions", partial(draw_invaders, stored=picture.stored),
+            default=bool(summary["invasions"]))
+        return picture.remark("This is the community that the initial values lead to.")
     if not summary["invasions"]:
         raise InputError("the run has found no attractor with a species absent")
     if len(summary["communities"]) > MOST_ROWS:

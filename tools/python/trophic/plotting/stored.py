@@ -1,5 +1,6 @@
 """A result file, with what the program tells of it for drawing."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -18,6 +19,9 @@ class Axis:
     logarithmic: bool = False
 
 
+ELEMENT = re.compile(r"([^\[]*)\[([-\d,]+)\](.*)")
+
+
 class Stored:
     def __init__(self, file: h5py.File, request: dict[str, Any]) -> None:
         self.file = file
@@ -31,7 +35,30 @@ class Stored:
         self.initial: dict[str, float] = request["initial"]
 
     def __getitem__(self, dataset: str) -> Array:
-        return np.asarray(self.file[dataset])
+        return self.read(dataset, ...)
+
+    def read(self, dataset: str, *part: Any) -> Array:
+        """Part of a dataset. An element such as `x[3]_mean` is found in the last axes of `x_mean`."""
+        if not (element := ELEMENT.fullmatch(dataset)):
+            return np.asarray(self.file[dataset][part])
+        stack = self.file[element[1] + element[3]]
+        pairs = zip(element[2].split(","), stack.attrs["first_index"].split(","))
+        return np.asarray(stack[(*part, *(int(own) - int(first) for own, first in pairs))])
+
+    @property
+    def arrays(self) -> dict[str, list[dict[str, Any]]]:
+        """The indices of each array of variables or outputs."""
+        return dict(self.summary.get("arrays", {}))
+
+    def label(self, name: str) -> str:
+        """An element's name with the labels that tables give its subscripts, as in `x[wolf]`."""
+        if not (element := ELEMENT.fullmatch(name)) or element[1] not in self.arrays:
+            return name
+        parts = [
+            index["labels"][int(own) - index["first"]] if "labels" in index else own
+            for own, index in zip(element[2].split(","), self.arrays[element[1]])
+        ]
+        return f"{element[1]}[{','.join(parts)}]{element[3]}"
 
     def marked(self, note: str, shape: tuple[int, ...]) -> Array:
         """A mask of the points that one of the notes lists, as runs of consecutive ones."""

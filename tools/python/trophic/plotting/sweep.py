@@ -1,6 +1,6 @@
 """The picture of a sweep, chosen by the number of its axes."""
 
-from trophic.plotting import design, sweep_line, sweep_plane, sweep_point
+from trophic.plotting import design, sweep_line, sweep_many, sweep_plane, sweep_point
 from trophic.plotting.picture import Picture
 from trophic.plotting.sweep_data import REGIMES, Sweep
 
@@ -15,3 +15,4 @@ def compose(picture: Picture) -> None:
     else:
         by_axes = [sweep_point.compose, sweep_line.compose, sweep_plane.compose, sweep_plane.slices]
         by_axes[min(len(sweep.axes), 3)](sweep)
+        sweep_many.compose(sweep)

@@ -7,7 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
 from matplotlib.lines import Line2D
 
-from trophic.plotting import planes, style
+from trophic.plotting import many, planes, style
 from trophic.plotting.stored import Array
 from trophic.plotting.sweep_data import REGIMES, Sweep
 
@@ -147,4 +147,5 @@ def compose(sweep: Sweep) -> None:
 
     add_strip("regime", sweep["regime"], REGIMES)
     survivors = sweep.survivors()
-    add_strip("survivors", *survivors, default=not sweep.remark_if_uniform(*survivors))
+    add_strip("survivors", *survivors, default=not sweep.remark_if_uniform(*survivors)
+              and not many.arrays_among(sweep.stored.variables))

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import TwoSlopeNorm
 from matplotlib.ticker import FormatStrFormatter
 
-from trophic.plotting import planes, style
+from trophic.plotting import many, planes, style
 from trophic.plotting.stored import Array, Axis
 from trophic.plotting.sweep_data import PERIODIC, REGIMES, SWINGS, Sweep
 
@@ -85,7 +85,8 @@ def compose(sweep: Sweep) -> None:
                 default=not asked and bool(np.isfinite(sweep["lyapunov"]).any()))
         cycles = bool(periods.any())
         add_kinds("period", periods, period_kinds, f"period: {unit}", not asked and cycles)
-        add_kinds("survivors", *survivors, "who survives", not asked and varied)
+        add_kinds("survivors", *survivors, "who survives",
+                  not asked and varied and not many.arrays_among(sweep.stored.variables))
         add_kinds("swing", sweep["swing"], SWINGS, f"swings of {sweep.observed}", False)
         add("dimension", partial(planes.quantity, picture=picture, axes=sweep.axes,
                                  values=sweep["dimension"][way],

@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.colors import to_hex
 
-from trophic.plotting import style
+from trophic.plotting import many, style
 from trophic.plotting.picture import Picture
 from trophic.plotting.stored import Array, Stored
 
@@ -30,7 +30,7 @@ class Track:
     role: str = "orbit"
 
     def read(self, dataset: str, samples: slice, *column: int) -> Array:
-        return np.asarray(self.stored.file[dataset][(*self.point, samples, *column)])
+        return self.stored.read(dataset, *self.point, samples, *column)
 
     def tail(self, name: str) -> Array:
         """The last samples, in full."""
@@ -91,12 +91,14 @@ class Trajectory:
         # An output that has a variable's name gives way to it.
         known = stored.variables + [n + "_" * (n in stored.variables) for n in stored.outputs]
         self.names = picture.choose(known)
+        self.arrays = many.arrays_among(self.names)
+        self.names = [name for name in self.names if name.partition("[")[0] not in self.arrays]
         self.tracks = list(
             tracks_of_grid(picture, known) if self.is_family else tracks_of_one_orbit(stored, known)
         )
         self.orbits = [track for track in self.tracks if track.role == "orbit"]
         self.extents = {name: self.extent(name) for name in self.names}
-        for name in known[len(stored.variables):]:
+        for name in [name for name in known[len(stored.variables):] if name in self.names]:
             if not picture.options.variables and np.ptp(self.extents[name]) == 0:
                 picture.remark(f"The output {name} stays at {self.extents.pop(name)[0]:.7g}.")
                 self.names.remove(name)
@@ -119,7 +121,7 @@ class Trajectory:
         if count == 0 or name not in self.stored.variables:
             return np.empty(0)
         dataset = self.stored.notes["datasets"]["section"][self.stored.variables.index(name)]
-        return np.asarray(self.stored.file[dataset][max(count - MOST_SAMPLES, 0):count])
+        return self.stored.read(dataset, slice(max(count - MOST_SAMPLES, 0), count))
 
     def varying_on_section(self) -> list[str]:
         """The variables, with the one that is the same at every crossing last."""

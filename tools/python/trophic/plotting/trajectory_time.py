@@ -68,7 +68,7 @@ def series(panel: Axes, trajectory: Trajectory, names: list[str], log10: bool = 
                     times, np.log10(values) if log10 else values,
                     color=own if alone else track.colour,
                     linestyle="-" if alone else ["-", "--", ":", "-."][k % 4],
-                    label=name if track is trajectory.tracks[0] else None,
+                    label=trajectory.stored.label(name) if track is trajectory.tracks[0] else None,
                 )
             line.set(**look)
             if k == 0 and (trajectory.is_family or name in trajectory.stored.variables):

@@ -1,0 +1,153 @@
+#include "trophic/analysis/assembly.hpp"
+
+#include "trophic/analysis/stepping.hpp"
+#include "trophic/attractor/classify.hpp"
+
+#include <numbers>
+
+namespace trophic::analysis {
+
+/// One orbit, first on its way to the community and then with the invaders beside it.
+class Assembly::Trial {
+public:
+    Trial(const Assembly& owner, std::span<const double> coordinates)
+        : owner_(owner), start_(owner.dynamics_.point(coordinates)) {}
+
+    orbit::Task<std::optional<Community>> run(orbit::OrbitHandle& handle) {
+        community_.classification = co_await attractor::classify(handle, owner_.options_, start_);
+        attractor::Classification& reached = community_.classification;
+        if (reached.survives.empty() || reached.state.empty())
+            co_return std::nullopt;
+        sort_species();
+        handle->start(start_.resumed(reached.state, reached.time),
+                      reached.time + 2 * owner_.options_.duration);
+        for (const Invasion& invasion : community_.invasions)
+            handle->introduce(owner_.species[invasion.species]);
+        if (reached.regime == attractor::Regime::fixed_point && !owner_.dynamics_.system().forced) {
+            rates_at_rest(*handle);
+            co_return community_;
+        }
+        const bool arrived = co_await mean_rates(handle);
+        co_return arrived ? std::optional(community_) : std::nullopt;
+    }
+
+private:
+    void sort_species() {
+        attractor::Classification& reached = community_.classification;
+        for (std::size_t k = 0; k < owner_.species.size(); ++k) {
+            if (reached.survives[owner_.species[k][0]]) {
+                community_.residents.push_back(k);
+                continue;
+            }
+            community_.invasions.push_back({k, 0, 0});
+            for (const std::size_t i : owner_.species[k])
+                reached.state[i] = 0;
+        }
+    }
+
+    /// The error is what a change of the residents within their own error makes of a rate.
+    void rates_at_rest(const orbit::Orbit& orbit) {
+        const attractor::Classification& rest = community_.classification;
+        solve::Vector nudged = rest.state;
+        for (double& x : nudged)
+            x *= 1 + 100 * owner_.dynamics_.stepping().tolerance;
+        for (Invasion& invasion : community_.invasions) {
+            const auto rate = [&](const solve::Vector& state) {
+                return owner_.dynamics_.invasion_rate(owner_.species[invasion.species], state,
+                                                      orbit.invariants(), rest.time);
+            };
+            invasion.rate = rate(rest.state);
+            invasion.error =
+                std::isfinite(invasion.rate) ? std::abs(rate(nudged) - invasion.rate) : 0;
+        }
+    }
+
+    /// An invader's size as a logarithm and a power of two, which keeps all its digits.
+    static std::array<double, 2> size_of(const orbit::Orbit& orbit, const solve::Vector& state,
+                                         const model::VariableSet& members) {
+        double exponent = HUGE_VAL;
+        for (const std::size_t i : members)
+            exponent = state[i] != 0 ? std::min(exponent, orbit.scale_exponent(i)) : exponent;
+        double size = 0;
+        for (const std::size_t i : members)
+            if (state[i] != 0)
+                size += std::abs(state[i]) * std::exp2(exponent - orbit.scale_exponent(i));
+        return {std::log(size), size > 0 ? exponent : 0};
+    }
+
+    /// The mean over stretches of time, give or take three standard errors. The first is discarded.
+    orbit::Task<bool> mean_rates(orbit::OrbitHandle& handle) {
+        constexpr int stretches = 16;
+        const attractor::Classification& reached = community_.classification;
+        const double share = owner_.options_.duration / stretches;
+        const double period = reached.cycle_time > 0 ? reached.cycle_time : start_.forcing_period;
+        const double stretch = period > 0 && period < 2 * share
+                                   ? period * std::max(1.0, std::floor(share / period))
+                                   : owner_.dynamics_.time().round_up(share);
+        std::vector<std::array<double, 2>> before(community_.invasions.size());
+        for (int k = 0; k <= stretches; ++k) {
+            const bool arrived =
+                co_await orbit::integrate_to(handle, reached.time + (k + 1) * stretch);
+            if (!arrived)
+                co_return false;
+            const solve::Vector state = handle->state();
+            for (std::size_t s = 0; s < before.size(); ++s) {
+                Invasion& invasion = community_.invasions[s];
+                const auto now = size_of(*handle, state, owner_.species[invasion.species]);
+                const double rate =
+                    (now[0] - before[s][0] - (now[1] - before[s][1]) * std::numbers::ln2) / stretch;
+                before[s] = now;
+                if (now[0] == -HUGE_VAL) {
+                    invasion = {invasion.species, -HUGE_VAL, 0};
+                } else if (k > 0) { // Welford's update
+                    const double step = rate - invasion.rate;
+                    invasion.rate += step / k;
+                    invasion.error += step * (rate - invasion.rate);
+                }
+            }
+        }
+        for (Invasion& invasion : community_.invasions)
+            invasion.error = 3 * std::sqrt(invasion.error / (stretches * (stretches - 1))) +
+                             100 * owner_.dynamics_.stepping().tolerance;
+        co_return true;
+    }
+
+    const Assembly& owner_;
+    orbit::Dynamics::Point start_;
+    Community community_;
+};
+
+Assembly::Assembly(const input::Input& input, std::vector<model::VariableSet> given)
+    : species(std::move(given)), variables_(input.model().variable_names()),
+      dynamics_(read_dynamics(input, 1e-9)) {
+    constexpr double usual_duration = 10000;
+    const Span span = input.find("run.duration") != nullptr
+                          ? read_span(input)
+                          : Span{std::ceil(input["run.transient"].number), usual_duration};
+    options_ = {.transient = std::max(span.transient, std::floor(span.duration / 4)),
+                .duration = span.duration,
+                .exponents = 1,
+                .without_newton = is_large(input.model())};
+}
+
+std::optional<Assembly::Community>
+Assembly::assemble(std::span<const double> coordinates,
+                   const std::function<bool()>& interrupted) const {
+    std::optional<Community> found;
+    Trial trial(*this, coordinates);
+    orbit::Pool pool(dynamics_, options_.without_newton ? 1 : variables_.size(), /*lone=*/true);
+    pool.add(orbit::make_controller([&](orbit::OrbitHandle& handle) { return trial.run(handle); },
+                                    [&](const std::optional<Community>& end) { found = end; }));
+    while (!pool.empty() && !interrupted())
+        pool.advance();
+    return found;
+}
+
+std::string Assembly::name_of(std::size_t k) const {
+    std::string name;
+    for (const std::size_t i : species[k])
+        name += (name.empty() ? "" : "+") + variables_[i];
+    return name;
+}
+
+} // namespace trophic::analysis

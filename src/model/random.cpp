@@ -1,0 +1,44 @@
+#include "trophic/model/random.hpp"
+
+#include <Random123/philox.h>
+
+#include <cmath>
+#include <numbers>
+
+namespace trophic::model {
+namespace {
+
+constexpr unsigned place_bits = 24;
+constexpr std::uint64_t place_mask = (1U << place_bits) - 1;
+
+double unit_interval(std::uint32_t high, std::uint32_t low) {
+    return static_cast<double>((std::uint64_t{high} << 32U | low) >> 11U) * 0x1p-53;
+}
+
+} // namespace
+
+double Draw::value(std::uint64_t seed) const {
+    // The last word keeps these apart from the noise of a lattice.
+    const auto bits = r123::Philox4x32()(
+        {{row, column, stream, 0xA11A}},
+        {{static_cast<std::uint32_t>(seed), static_cast<std::uint32_t>(seed >> 32U)}});
+    const double u = unit_interval(bits[0], bits[1]);
+    if (!normal)
+        return u;
+    // Box and Muller's transform.
+    return std::sqrt(-2 * std::log1p(-u)) *
+           std::cos(2 * std::numbers::pi * unit_interval(bits[2], bits[3]));
+}
+
+std::uint64_t Draw::pack() const {
+    const std::uint64_t head = 2 * stream + (normal ? 1 : 0);
+    return (head << place_bits | (row & place_mask)) << place_bits | (column & place_mask);
+}
+
+Draw Draw::unpack(std::uint64_t key) {
+    const auto head = static_cast<std::uint32_t>(key >> 2 * place_bits);
+    return {head % 2 == 1, head / 2, static_cast<std::uint32_t>(key >> place_bits & place_mask),
+            static_cast<std::uint32_t>(key & place_mask)};
+}
+
+} // namespace trophic::model
