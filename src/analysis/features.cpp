@@ -91,7 +91,9 @@ void refuse_angles(const input::Input& input) {
 void refuse_indices(const input::Input& input) {
     for (const input::Entry& entry : input.document().entries())
         if (has_subscripts(entry) || entry.section == "indices")
-            refuse_by_name(input, entry.key, "[indices] and arrays", "every other analysis");
+            refuse_by_name(
+                input, entry.key, "[indices] and arrays",
+                "trajectory, sweep, basins, equilibria, continuation, persistence and fit");
 }
 
 void refuse_discrete_time(const input::Input& input) {

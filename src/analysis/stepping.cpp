@@ -80,10 +80,9 @@ std::size_t read_exponents(input::Input& input, const std::string& key) {
     const bool all = model::lower_case(source.text) == "all";
     const std::size_t count = all ? n : input.count(source);
     constexpr std::size_t most_by_default = 32;
-    const std::size_t dot = key.find('.');
-    if (all &&
-        (is_large(input.model()) || (n > most_by_default && !input.model().arrays.empty())) &&
-        input.document().find(key.substr(0, dot), key.substr(dot + 1)) == nullptr)
+    const bool is_many =
+        is_large(input.model()) || (n > most_by_default && !input.model().arrays.empty());
+    if (all && is_many && input.change_default(key, "1"))
         return 1;
     if (count > n)
         throw model::InputError(source,

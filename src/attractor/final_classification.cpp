@@ -28,6 +28,7 @@ constexpr double second_test_offset = 0.15;
 constexpr double divergent_growth = 1e12;
 /// Steady growth by this factor stretches tangent vectors without any chaos.
 constexpr double suspect_growth = 10;
+constexpr double suspect_growth_of_many = 1000;
 /// On a torus a disturbance grows no faster than the time. An orbit that may be on one of a family
 /// of tori is followed for this many durations more, in which it may grow by this much beyond that.
 constexpr double further_durations = 4;
@@ -203,9 +204,10 @@ orbit::Task<Classification> final_classification(orbit::OrbitHandle& handle,
     // Jumps and angles free a flow from the bounds of Poincare and Bendixson.
     const bool jumps = !dynamics.is_flow() || !dynamics.system().events.empty();
     const bool has_room = dynamics.dimension() >= (jumps ? 1 : 2) + along;
-    const bool chaos = has_room && statistics.sign() > 0 && !statistics.invaded() &&
-                       !statistics.grows(suspect_growth) && !statistics.runs_away() &&
-                       !statistics.is_departing() && !statistics.at_rest();
+    const bool chaos =
+        has_room && statistics.sign() > 0 && !statistics.invaded() &&
+        !statistics.grows(statistics.has_many() ? suspect_growth_of_many : suspect_growth) &&
+        !statistics.runs_away() && !statistics.is_departing() && !statistics.at_rest();
     const bool torus = has_room && statistics.sign() == 0 && statistics.bounded() &&
                        statistics.zeros() > along && !statistics.drifts() &&
                        !statistics.at_rest(smallest_torus);

@@ -168,10 +168,11 @@ bool OrbitStatistics::at_rest(double noises) const {
 }
 
 bool OrbitStatistics::is_departing() const {
+    const double factor = has_many() && sign() > 0 ? 20 : 2;
     for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
         std::vector<Range> quarters = ranges(i, 4);
         quarters.erase(quarters.begin());
-        if (throughout(quarters, [](Range a, Range b) { return b.width() > 2 * a.width(); }))
+        if (throughout(quarters, [&](Range a, Range b) { return b.width() > factor * a.width(); }))
             return true;
     }
     return false;
@@ -200,9 +201,13 @@ bool OrbitStatistics::keeps_growing() const {
 }
 
 bool OrbitStatistics::runs_away() const {
+    double usual = 0;
+    for (std::size_t i = 0; i < dynamics_.dimension() && has_many() && sign() > 0; ++i)
+        usual = std::max(usual, ranges(i, 2)[0].magnitude());
     for (std::size_t i = 0; i < dynamics_.dimension(); ++i) {
         const double last = blocks_.back().statistics.range[i].magnitude();
-        if (last >= scales_.history[i] && last > runaway_factor * ranges(i, 2)[0].magnitude())
+        if (last >= scales_.history[i] &&
+            last > runaway_factor * std::max(usual, ranges(i, 2)[0].magnitude()))
             return true;
     }
     return false;

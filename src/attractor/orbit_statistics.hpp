@@ -27,6 +27,9 @@ public:
 
     /// Whether each variable is as good as gone, or moves by at most this many times the noise.
     [[nodiscard]] bool at_rest(double noises = 10) const;
+    /// Whether there are so many variables that in chaos some rise for a long time by chance. A
+    /// rise must then be far greater to count.
+    [[nodiscard]] bool has_many() const { return dynamics_.dimension() > 32; }
     /// Whether some variable's movement keeps doubling, however small it is.
     [[nodiscard]] bool is_departing() const;
     /// Whether some variable has grown throughout, by more than `factor`.

@@ -178,6 +178,14 @@ const std::vector<model::Definition>& Input::outputs() const {
     return model().outputs;
 }
 
+bool Input::change_default(const std::string& name, const std::string& text) {
+    const auto entry = std::ranges::find(
+        defaults_, name, [](const Entry& own) { return own.section + "." + own.name; });
+    if (entry != defaults_.end())
+        entry->value.text = text;
+    return entry != defaults_.end();
+}
+
 void Input::note(const Source& where, std::string_view text) {
     notes_.push_back(fmt::format("{}: {}", where.place(), text));
 }

@@ -44,7 +44,7 @@ std::vector<std::string> read_drawn_variables(const Input& input) {
 std::string read_log_axes(const Input& input) {
     const Setting* given = input.find("plot.log");
     if (given == nullptr || given->word == "none")
-        return "";
+        return given == nullptr ? "" : "none";
     std::string letters = given->word;
     std::erase_if(letters, [](char c) { return c == ',' || c == ' '; });
     if (letters.find_first_not_of("xyz") != std::string::npos)

@@ -9,8 +9,8 @@
 #include <algorithm>
 #include <bit>
 #include <cmath>
-#include <unordered_map>
 #include <unordered_set>
+#include <utility>
 
 namespace trophic::model {
 
@@ -21,7 +21,15 @@ struct Node {
     unsigned roles = 0;
     std::uint64_t hash = 0;
 
-    bool operator==(const Node&) const = default;
+    /// The last walk that came here, and the node's place in its order. A table of the nodes that a
+    /// walk has seen would cost several times the walk.
+    mutable std::uint64_t walk = 0;
+    mutable std::size_t place = 0;
+
+    bool operator==(const Node& other) const {
+        return op == other.op && payload == other.payload && operands == other.operands;
+    }
+    static const Node& of(Expr formula) { return *formula.node_; }
 };
 
 namespace {
@@ -268,11 +276,12 @@ double compute(Op op, std::array<double, 3> operands, std::size_t function) {
 
 std::vector<Expr> nodes_of(std::span<const Expr> formulas, Opaque opaque) {
     std::vector<Expr> order;
-    std::unordered_set<Expr> seen;
+    static std::uint64_t walk = 0;
+    ++walk;
     // An explicit stack, since a long sum is as deep as it has terms.
     std::vector<std::pair<Expr, std::size_t>> path;
     const auto enter = [&](Expr node) {
-        if (seen.insert(node).second)
+        if (std::exchange(Node::of(node).walk, walk) != walk)
             path.emplace_back(node, opaque != nullptr && opaque(node) ? node.operands().size() : 0);
     };
     for (const Expr formula : formulas) {
@@ -282,6 +291,7 @@ std::vector<Expr> nodes_of(std::span<const Expr> formulas, Opaque opaque) {
             if (next < node.operands().size()) {
                 enter(node[next++]);
             } else {
+                Node::of(node).place = order.size();
                 order.push_back(node);
                 path.pop_back();
             }
@@ -291,23 +301,32 @@ std::vector<Expr> nodes_of(std::span<const Expr> formulas, Opaque opaque) {
 }
 
 std::vector<Expr> rewrite(std::span<const Expr> formulas, const Rule& rule, Opaque opaque) {
-    std::unordered_map<Expr, Expr> rebuilt;
-    const auto look_up = [&](std::span<const Expr> originals) {
-        std::vector<Expr> results;
-        for (const Expr original : originals)
-            results.push_back(rebuilt.at(original));
-        return results;
+    std::vector<Expr> nodes = nodes_of(formulas, opaque);
+    const auto operands_of = [&](Expr node) {
+        return opaque != nullptr && opaque(node) ? std::span<const Expr>() : node.operands();
     };
-    for (const Expr node : nodes_of(formulas, opaque)) {
-        const bool is_leaf = opaque != nullptr && opaque(node);
-        const std::vector<Expr> operands = is_leaf ? std::vector<Expr>() : look_up(node.operands());
-        if (const auto replacement = rule(node, operands))
-            rebuilt.emplace(node, *replacement);
-        else
-            rebuilt.emplace(
-                node, operands.empty() ? node : Expr::make(node.op(), operands, node.function()));
+    // The places are noted first, since the rule may take walks of its own.
+    std::vector<std::size_t> places;
+    for (const Expr node : nodes)
+        for (const Expr operand : operands_of(node))
+            places.push_back(Node::of(operand).place);
+    for (const Expr formula : formulas)
+        places.push_back(Node::of(formula).place);
+    auto place = places.begin();
+    std::vector<Expr> rebuilt;
+    const auto look_up = [&](std::size_t count) {
+        for (rebuilt.clear(); rebuilt.size() < count;)
+            rebuilt.push_back(nodes[*place++]);
+    };
+    for (Expr& node : nodes) {
+        look_up(operands_of(node).size());
+        if (const auto replacement = rule(node, rebuilt))
+            node = *replacement;
+        else if (!std::ranges::equal(rebuilt, operands_of(node)))
+            node = Expr::make(node.op(), rebuilt, node.function());
     }
-    return look_up(formulas);
+    look_up(formulas.size());
+    return rebuilt;
 }
 
 Expr substitute(Expr formula, const std::function<Expr(Symbol)>& replacement) {

@@ -51,7 +51,8 @@ def test_a_sweeps_own_input_gives_its_overlay():
     run(ORBIT_DIAGRAM, "--run.analysis=continuation", "--continuation.doublings=2")
     close(places(summary(), "period_doubling"), [3, 1 + 6**0.5])
     done = trophic("plot", "sweep.h5", "--overlay", "result.h5", "-o", "both.svg")
-    assert "PD: period doubling" in Path("both.svg").read_text() and not done.stderr
+    assert "PD: period doubling" in Path("both.svg").read_text()
+    assert all(line.startswith("trophic: note: ") for line in done.stderr.splitlines())
     refused = trophic("plot", "result.h5", "--overlay", "sweep.h5", status=2)
     assert "--overlay takes a continuation" in refused.stderr
 

@@ -63,7 +63,7 @@ CHECKS = dict(
 
 @pytest.mark.parametrize("status", ["complete", "partial"])
 @pytest.mark.parametrize("kind", CHECKS)
-@pytest.mark.parametrize("version", [1, 2])
+@pytest.mark.parametrize("version", [1, 2, 3])
 def test_a_file_opens_and_resumes_in_its_own_format(kind, status, version):
     shutil.copyfile(DATA / f"format-{version}" / f"{kind}-{status}.h5", "result.h5")
     found = summary()
@@ -75,6 +75,19 @@ def test_a_file_opens_and_resumes_in_its_own_format(kind, status, version):
     CHECKS[kind](datasets())
     with h5py.File("result.h5") as file:
         assert file.attrs["format_version"] == version
+
+
+@pytest.mark.parametrize("status", ["complete", "partial"])
+def test_a_file_with_arrays_opens_and_resumes(status):
+    """Logistic growth to the capacities of a table, against a harvest."""
+    shutil.copyfile(DATA / "format-3" / f"arrays-{status}.h5", "result.h5")
+    assert summary()["status"] == status and summary()["arrays"]["x"][0]["labels"][1] == "vole"
+    trophic("resume", "result.h5")
+    found = datasets()
+    expected = np.maximum([1, 2, 3] - found["h"][:, None], 0)
+    assert_allclose(found["x_mean"], expected, atol=1e-9)
+    assert_allclose(found["total_mean"], expected.sum(axis=1))
+    assert list(found["richness"]) == [3, 2, 1]
 
 
 @pytest.mark.parametrize("kind", CHECKS)

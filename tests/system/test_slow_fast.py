@@ -118,6 +118,12 @@ def test_the_closed_form_conditions_in_cases_1_and_2(seed):
         assert orbit["kind"] == "equilibrium" and orbit["maximum"]["y"] == approx(gamma)
 
 
+def test_an_orbit_does_not_rest_at_the_fold_where_its_fast_cycles_die():
+    """The top predator rests only where y = b2 d2 / (1 - d2), and at the fold it still grows."""
+    found = answer(INPUTS / "studies" / "dornelles" / "case-3-rest.ini", "--initial.z=0.25")
+    assert found["singular_orbit"]["maximum"]["y"] == approx(1.8 * 0.09 / 0.91)
+
+
 def test_bad_input():
     chain = INPUTS / "models" / "food-chain-three-scales.ini"
     flags = "--run.analysis=slow-fast", "--slow-fast.fast=x"

@@ -101,12 +101,12 @@ def test_an_orbit_that_blows_up_keeps_what_came_before():
     [
         ("logistic-twins", ["cobweb", "iterate 2", "to the twin"]),
         ("food-chain-cycle", ["phase portrait", "return map", "section x - 0.7"]),
-        ("euler-circle", ["flow", "Euler map, step 0.33"]),
+        ("euler-circle", ["flow", "Euler map"]),
     ],
 )
 def test_the_picture_has_the_panels_that_suit_the_model(name, titles):
     run(SHIPPED / f"{name}.ini")
-    trophic("plot", "result.h5", "-o", "result.svg")
+    trophic("plot", "result.h5", "-o", "result.svg", "--panels=all")
     picture = Path("result.svg").read_text()
     assert [title for title in titles if f"<!-- {title} -->" not in picture] == []
 
@@ -120,7 +120,7 @@ def test_the_picture_has_the_panels_that_suit_the_model(name, titles):
         ("[trajectory]\nsection = x - uniform(0, 1)", "only on a lattice"),
         ("[trajectory]\nexponents = 2", "has only 1 exponent"),
         ("[trajectory]\niterates = 0", "from 1 to 16"),
-        ("[grid]\nr = list(1, 2)", "takes no [grid]"),
+        ("[grid]\nq = list(1, 2)", "no parameter or variable"),
     ],
 )
 def test_bad_input_is_refused_with_its_line(line, cause):

@@ -37,7 +37,7 @@ OVERSIZED: dict[str, tuple[str, Callable[[], str]]] = {
     "raster.ini": ("limit of 2048 MiB", huge_raster),
     "lines.ini": ("limit of 100000", lambda: "[parameters]\n" + numbered("p{i}=1\n", 10**6)),
     "headings.ini": ("limit of 100000", lambda: "[run]\n" * 10**6),
-    "variables.ini": ("limit of 1000 var", lambda: HEAD + numbered("x{i} = 1\n", 5000)),
+    "variables.ini": ("limit of 50000 var", lambda: HEAD + numbered("x{i} = 1\n", 60000)),
     "brackets.ini": ("limit of 400", lambda: HEAD + "x = " + "(" * 10**5 + "x" + ")" * 10**5),
     "definitions.ini": (
         "limit of 400", lambda: HEAD + "x = 1\n[define]\n" + numbered("d{i} = d{next}\n", 5000)

@@ -46,6 +46,9 @@ public:
     /// Likewise for `low .. high`, which a message calls `what`.
     solve::Range interval(const model::Source& source, std::string_view what);
 
+    /// Gives a setting another default in `resolved_text`. Returns false if the input sets it.
+    bool change_default(const std::string& name, const std::string& text);
+
     /// Adds to what the user is told of the input. The run goes on.
     void note(const model::Source& where, std::string_view text);
     /// Those notes, the document's, and one for each entry of the user's own file or flags that

@@ -88,6 +88,7 @@ public:
     bool operator==(const Expr&) const = default;
 
 private:
+    friend Node;
     explicit Expr(Node node);
     const Node* node_;
 };

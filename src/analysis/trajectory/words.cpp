@@ -36,11 +36,16 @@ std::string describe_ending(const Json& track, const char* subject) {
 std::string describe_variables(const Json& track) {
     std::string text =
         fmt::format("  {:<12}{:>15}{:>15}{:>15}{:>15}\n", "", "last", "least", "mean", "greatest");
-    for (const auto& [name, last] : track.at("state").items())
+    std::size_t left = track.at("state").size();
+    const std::size_t untold = left > most_described ? left - most_described / 4 : 0;
+    for (const auto& [name, last] : track.at("state").items()) {
+        if (left-- == untold)
+            return text + fmt::format("  and {} more\n", untold);
         text +=
             fmt::format("  {:<12}{:>15.7g}{:>15.7g}{:>15.7g}{:>15.7g}\n", name, real_of(last),
                         real_of(track.at("minimum").at(name)), real_of(track.at("mean").at(name)),
                         real_of(track.at("maximum").at(name)));
+    }
     return text;
 }
 

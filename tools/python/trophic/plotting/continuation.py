@@ -102,6 +102,9 @@ def compose(picture: Picture) -> None:
     known.sort(key=lambda name: name not in picture.stored.variables)
     moving = [name for name in known if np.ptp(np.nan_to_num(curves.values(name, "max"))) > 0]
     names = picture.choose(known, moving, None if has_loci else MOST_PANELS)
+    if moving and not picture.options.variables and not has_loci:
+        if constant := [name for name in known if name not in moving]:
+            picture.remark(f"Constant, and not drawn: {listed(constant)}.")
     for name in names:
         picture.add("diagram", partial(diagram, curves=curves, name=name),
                     (WIDTH, 1.6 + 1.6 / len(names)), default=not has_loci)

@@ -99,7 +99,7 @@ def elasticities(panel: Axes, stored: Stored) -> None:
 
 def compose_stages(picture: Picture) -> None:
     stored = picture.stored
-    add = partial(picture.add, size=(3.9, 3.5), row="stages")
+    add = partial(picture.add, size=(3.9, 3.5), row="listing")
     add("distribution", partial(stages, stored=stored, member="stable_distribution",
                                 title="stable stage distribution"))
     add("values", partial(stages, stored=stored, member="reproductive_values",
@@ -133,7 +133,7 @@ def compose_listing(picture: Picture) -> None:
         compose_stages(picture)
     add("eigenvalues", partial(spectra, summary=summary),
         default=sum(len(found["eigenvalues"]) for found in equilibria) > 1)
-    for index, found in enumerate(equilibria[:MOST_IN_LEGEND]):
+    for index, found in enumerate(equilibria[:0 if is_linear else MOST_IN_LEGEND]):
         picture.key[label(found)] = Line2D([], [], **look_of(index, found))
     if len(equilibria) > MOST_IN_LEGEND:
         picture.remark(f"The legend names {MOST_IN_LEGEND} of the {len(equilibria)} equilibria.")

@@ -20,11 +20,13 @@ def draw_snapshot(panel: Axes, field: Field, n: int, chosen: list[int], scale: N
     image = field.show(panel, n, scale)
     panel.set(title=f"{field.name}, generation {field.generations[n]}", xlabel="column")
     panel.title.set_size(9)
-    if n == chosen[0]:
+    # A long row is broken, and each of its lines has its own labels and scale.
+    cell = panel.get_subplotspec()
+    if len(chosen) == 1 or cell.is_first_col():
         panel.set_ylabel("row")
     else:
         panel.tick_params(labelleft=False)
-    if n == chosen[-1]:
+    if n == chosen[-1] or cell.is_last_col():
         panel.figure.colorbar(image, cax=panel.inset_axes([1.05, 0, 0.05, 1]), label=field.name)
 
 
@@ -61,12 +63,16 @@ def draw_kernel(panel: Axes, picture: Picture, kernel: dict[str, Any]) -> None:
     weights = picture.stored[kernel["dataset"]]
     dy, dx = (length // 2 for length in weights.shape)
     panel.set_title(kernel["stage"][:60], fontsize=8, parse_math=False)
+    is_plain = picture.option("log") == "none"
     if dy == 0 or dx == 0:
-        panel.semilogy(range(-dx - dy, dx + dy + 1), weights.ravel())
+        panel.plot(range(-dx - dy, dx + dy + 1), weights.ravel())
+        panel.set_yscale("linear" if is_plain else "log")
         panel.set(xlabel="dy" if dy else "dx", ylabel="share")
     else:
         extent = (-dx - 0.5, dx + 0.5, dy + 0.5, -dy - 0.5)
-        image = panel.imshow(weights, extent=extent, norm=LogNorm(), cmap="magma")
+        image = panel.imshow(
+            weights, extent=extent, norm=None if is_plain else LogNorm(), cmap="magma"
+        )
         panel.figure.colorbar(image, cax=panel.inset_axes([1.05, 0, 0.05, 1]), label="share")
         panel.set(xlabel="dx", ylabel="dy")
 
@@ -74,10 +80,11 @@ def draw_kernel(panel: Axes, picture: Picture, kernel: dict[str, Any]) -> None:
 def compose_fields(picture: Picture, fields: list[Field]) -> None:
     chosen = choose_snapshots(picture, MOST_SNAPSHOTS)
     stored = len(fields[0].generations)
-    if len(chosen) < stored and not picture.options.snapshots and not fields[0].is_line:
+    is_drawn = not picture.options.panels or {"fields", "all"} & set(picture.options.panels)
+    if is_drawn and len(chosen) < stored and not (picture.options.snapshots or fields[0].is_line):
         picture.remark(f"{len(chosen)} of the {stored} snapshots are drawn; see --snapshots.")
     for field in fields:
-        add = partial(picture.add, row=f"field {field.name}")
+        add = partial(picture.add, row="fields" if len(chosen) == 1 else f"field {field.name}")
         if field.is_line:
             add("fields", partial(draw_profiles, field=field, chosen=chosen), (WIDTH / 2, 2.8))
             add("history", partial(draw_history, field=field), (WIDTH / 2, 2.8), default=stored > 2)

@@ -32,11 +32,11 @@ def lines(panel: Axes, picture: Picture, times: Array, values: Array, name: str)
     panel.add_collection(LineCollection(list(curves), colors=colours, linewidths=0.5))
     panel.autoscale_view()
     panel.set_ylabel(name)
-    picture.remark(f"The {count} lines of {name} run from violet to green in their order.")
+    picture.remark(f"The {count} lines of {name} run from violet to yellow in their order.")
 
 
 def name_rows(panel: Axes, stored: Stored, names: list[str]) -> None:
-    rows = np.unique(np.linspace(0, len(names) - 1, len(names) if len(names) <= MOST_TICKS else 6))
+    rows = np.unique(np.linspace(0, len(names) - 1, len(names) if len(names) <= 16 else 6))
     labels = [stored.label(names[round(row)]).partition("[")[2].rstrip("]_") for row in rows]
     panel.set_yticks(rows.round(), labels, fontsize=7)
     indices = stored.arrays[names[0].partition("[")[0]]

@@ -81,8 +81,9 @@ def draw_flux(panel: Axes, sketch: Sketch) -> None:
     start = 0.0
     for arc in sketch.curves("boundary"):
         length = start + np.append(0, np.cumsum(np.hypot(*np.diff(arc[:2]))))
-        panel.plot(length, arc[FLUX], color=PURPLE)
-        panel.plot(length, leaks_of(arc, sketch)[FLUX], color=VERMILION, lw=3)
+        (sketch.key["region"],) = panel.plot(length, arc[FLUX], color=PURPLE)
+        if np.isfinite(leaks := leaks_of(arc, sketch)[FLUX]).any():
+            (sketch.key["flow out of it"],) = panel.plot(length, leaks, color=VERMILION, lw=3)
         panel.axvline(start, color=GREY, lw=0.5)
         start = length[-1]
     style.zero_line(panel)
@@ -96,12 +97,15 @@ def draw_plane(panel: Axes, sketch: Sketch) -> None:
     draw_directions(panel, sketch)
     sketch.draw(panel, "orbit", "orbit", color="#777777", lw=0.5)
     for name, colour in zip(names, (ORANGE, GREEN)):
-        sketch.draw(panel, "nullcline", f"{name} at rest", name, color=colour, lw=1.6)
+        sketch.draw(panel, "nullcline", f"{name} at rest", name, color=colour, lw=2.8, alpha=0.75)
     sketch.draw(panel, "stable_separatrix", "into a saddle", color=BLUE)
     sketch.draw(panel, "unstable_separatrix", "out of a saddle", color=SKY)
     sketch.draw(panel, "stable_cycle", "stable cycle", color=BLACK, lw=2)
     sketch.draw(panel, "unstable_cycle", "unstable cycle", color=BLACK, lw=2, ls="--")
     sketch.draw(panel, "boundary", "region", color=PURPLE, lw=1.6)
+    for kind in ("orbit", "stable_cycle", "unstable_cycle"):
+        for curve in sketch.curves(kind):
+            style.arrow_along(panel, curve[:2], "#777777" if kind == "orbit" else BLACK)
     mark_equilibria(panel, sketch)
     if (region := sketch.summary.get("region")) and not region["trapping"]:
         for arc in sketch.curves("boundary"):
@@ -110,6 +114,8 @@ def draw_plane(panel: Axes, sketch: Sketch) -> None:
             *region["at"].values(), "*", color=VERMILION, mec=BLACK, mew=0.5, ms=11, zorder=10
         )
     panel.set(xlabel=names[0], ylabel=names[1], xlim=padded(box[0]), ylim=padded(box[1]))
+    if np.ptp(box[0]) == np.ptp(box[1]):
+        panel.set_box_aspect(1)
 
 
 def compose(picture: Picture) -> None:

@@ -38,7 +38,8 @@ class Stored:
         return self.read(dataset, ...)
 
     def read(self, dataset: str, *part: Any) -> Array:
-        """Part of a dataset. An element such as `x[3]_mean` is found in the last axes of `x_mean`."""
+        """Part of a dataset. An element such as `x[3]_mean` is in the last axes of `x_mean`."""
+
         if not (element := ELEMENT.fullmatch(dataset)):
             return np.asarray(self.file[dataset][part])
         stack = self.file[element[1] + element[3]]

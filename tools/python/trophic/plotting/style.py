@@ -37,6 +37,18 @@ def dots(count: int) -> dict[str, Any]:
     return dict(linestyle="", marker=".", markersize=size, markeredgewidth=0, rasterized=True)
 
 
+def arrow_along(panel: Axes, curve: Any, colour: str) -> None:
+    """An arrowhead that tells which way a plane curve goes, a third of the way along it."""
+    points = curve[:, np.isfinite(curve).all(axis=0)]
+    if points.shape[1] < 3 or not np.ptp(points, axis=1).all():
+        return
+    travelled = np.cumsum(np.hypot(*(np.diff(points) / np.ptp(points, axis=1, keepdims=True))))
+    k = int(np.searchsorted(travelled, min(travelled[-1] / 3, 0.6)))
+    head = {"arrowstyle": "-|>", "color": colour, "linewidth": 0.5, "shrinkA": 0, "shrinkB": 0,
+            "mutation_scale": 15}
+    panel.annotate("", points[:, k + 1], points[:, k], arrowprops=head).set_in_layout(False)
+
+
 def zero_line(panel: Axes) -> None:
     panel.axhline(0, color="0.6", linewidth=0.5, zorder=0)
 

@@ -9,5 +9,7 @@ def compose(picture: Picture) -> None:
     trajectory = Trajectory(picture)
     trajectory_many.compose(trajectory)
     trajectory_time.compose(trajectory)
-    if not trajectory.arrays:
+    if trajectory.arrays:
+        trajectory_many.compose_ranks(trajectory)
+    else:
         trajectory_phase.compose(trajectory)

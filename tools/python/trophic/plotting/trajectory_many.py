@@ -42,14 +42,21 @@ def draw(panel: Axes, trajectory: Trajectory, array: str, form: str) -> None:
     finish(panel, trajectory, panel.get_ylabel())
 
 
+def drawn_arrays(trajectory: Trajectory) -> dict[str, list[str]]:
+    return trajectory.arrays if trajectory.orbits and trajectory.orbits[0].count else {}
+
+
 def compose(trajectory: Trajectory) -> None:
     add = trajectory.picture.add
-    for array, names in trajectory.arrays.items():
-        if not trajectory.orbits or trajectory.orbits[0].count == 0:
-            continue
+    for array, names in drawn_arrays(trajectory).items():
         paint = partial(draw, trajectory=trajectory, array=array)
-        few = len(names) <= MOST_LINES
-        add("time", partial(paint, form="time"), (WIDTH, 2.2), default=few)
+        add("time", partial(paint, form="time"), (WIDTH, 2.2), default=len(names) <= MOST_LINES)
         add("heat", partial(paint, form="heat"), (WIDTH, 2.4))
-        is_density = trajectory.stored.has_species and names[0] in trajectory.stored.variables
-        add("ranks", partial(paint, form="ranks"), (3.6, 2.8), row="ranks", default=is_density)
+
+
+def compose_ranks(trajectory: Trajectory) -> None:
+    stored = trajectory.stored
+    for array, names in drawn_arrays(trajectory).items():
+        paint = partial(draw, trajectory=trajectory, array=array, form="ranks")
+        is_density = stored.has_species and names[0] in stored.variables
+        trajectory.picture.add("ranks", paint, (3.6, 2.4), row="ranks", default=is_density)

@@ -41,7 +41,9 @@ def portrait(panel: Any, trajectory: Trajectory, names: list[str]) -> None:
         if trajectory.is_flow or track.role == "flow":
             look: dict[str, Any] = {"linewidth": width, "rasterized": True}
         else:
-            look = style.dots(curve.shape[1])
+            look = style.dots(np.unique(curve.astype(np.float32), axis=1).shape[1])
+        if trajectory.is_flow and len(names) == 2 and len(tracks) <= len(style.SERIES):
+            style.arrow_along(panel, curve, track.colour)
         (line,) = panel.plot(*curve, color=track.colour, **look)
         if track.count <= MOST_SAMPLES:
             panel.plot(*curve[:, :1], "o", color=style.BLACK, markersize=3)
