@@ -91,13 +91,16 @@ std::optional<Classification> classify_if_stationary(const orbit::Orbit& orbit,
     // Without an equilibrium to examine, as where extinction makes a ratio 0/0, rest must be seen.
     const Classification& measured = statistics.measured();
     const bool all_gone = std::ranges::none_of(measured.survives, std::identity{});
-    if (options.without_newton && statistics.invaded())
-        return {};
     if (equilibrium || !statistics.at_rest() || !(statistics.sign() < 0 || all_gone))
         return {};
     solve::Vector state = measured.state;
-    for (std::size_t i = 0; i < state.size(); ++i)
-        state[i] = measured.survives[i] ? state[i] : 0;
+    for (std::size_t i = 0; i < state.size(); ++i) {
+        // A variable with a supply may fall far, and still rest above zero.
+        const bool is_supplied =
+            options.without_newton && !orbit.dynamics().system().is_density(i) &&
+            std::abs(state[i]) > noise_of(orbit.dynamics()) * scales.at_least(i, 0);
+        state[i] = measured.survives[i] || is_supplied ? state[i] : 0;
+    }
     Classification classification = classify_equilibrium(options, state, orbit.time());
     classification.stability = statistics.judged(Regime::fixed_point).stability;
     classification.exponents = measured.exponents;

@@ -99,7 +99,7 @@ def test_a_branch_ends_where_a_harvested_species_is_lost():
 
 
 def test_a_fit_finds_the_rate():
-    times = np.arange(1.0, 7)
+    times = np.arange(0.0, 7)
     values = advance(logistic, START, (0, 6), t_eval=times).y[4]
     np.savetxt("data.csv", np.c_[times, values], delimiter=",", header="t,x[5]", comments="")
     text = model(LOGISTIC, "[run]\nanalysis = fit\n[fit]\ndata = data.csv\nfree = r\nstarts = 1")

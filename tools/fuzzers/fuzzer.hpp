@@ -25,7 +25,7 @@ std::optional<input::Input> accepted(Read read) {
         return list;
     }();
     try {
-        return input::Input(read(), keys);
+        return std::optional<input::Input>(std::in_place, read(), keys);
     } catch (const model::InputError&) {
         return {};
     }

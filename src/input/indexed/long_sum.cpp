@@ -145,7 +145,10 @@ private:
         }
         const Expr vector = model::make_vector(columns_);
         const double usual = row[0] == row[1] ? row[0] : row[2];
-        if (const auto differs = [&](double entry) { return entry != usual; }; count(differs) < 2) {
+        const auto differs = [&](double entry) { return entry != usual; };
+        // To take a term out of a plain sum again would lose the rare ones beside it.
+        const auto cancels = [&](double entry) { return entry / usual < 1; };
+        if (count(differs) < 2 && count(cancels) == 0) {
             take_out(differs, usual);
             return terms.back() + usual * dot(model::ones(row.size()), vector);
         }
