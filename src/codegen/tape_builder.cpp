@@ -43,7 +43,7 @@ std::shared_ptr<double> panels_of(std::span<const Expr> dots) {
     const std::size_t columns = dots[0][1].operands().size();
     const auto memory = std::make_shared<std::vector<double>>(
         rounded_up(dots.size(), panel_rows) * columns + doubles_in_line);
-    const std::shared_ptr<double> panels(memory, first_line(*memory));
+    std::shared_ptr<double> panels(memory, first_line(*memory));
     for (std::size_t i = 0; i < dots.size(); ++i) {
         double* row = panels.get() + i / panel_rows * panel_rows * columns + i % panel_rows;
         const std::vector<double>& entries = row_of(dots[i][0]).entries;

@@ -110,8 +110,11 @@ codegen::ExtendedMemory StepKernel::apply_extended(const codegen::ExtendedMemory
 
 void StepKernel::apply_jacobian(Memory jacobian, Index j, Memory vector, Memory product) {
     const auto in_loops = [this](std::span<const Memory> given) {
-        const auto [coefficients, factor, result, invariants, exponents] =
-            std::array{given[0], given[1], given[2], given[3], given[4]};
+        const Memory coefficients = given[0];
+        const Memory factor = given[1];
+        const Memory result = given[2];
+        const Memory invariants = given[3];
+        const Memory exponents = given[4];
         if (!extended_)
             return codegen::emit_tape(dynamics_.linearisation()->products, n_)(
                 {factor, invariants, invariants, coefficients}, result, result);

@@ -28,8 +28,8 @@ public:
         "the search was not exhaustive: there are too many variables to try every community, so "
         "this is the one that the initial values lead to, and there may be others";
 
-    /// `species` are populations and groups.
-    Assembly(const input::Input& input, std::vector<model::VariableSet> species);
+    /// The `given` species are populations and groups.
+    Assembly(const input::Input& input, std::vector<model::VariableSet> given);
 
     /// Nothing if the orbit diverges or stalls, or if `interrupted` becomes true.
     [[nodiscard]] std::optional<Community> assemble(std::span<const double> coordinates,

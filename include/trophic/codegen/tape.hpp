@@ -90,6 +90,6 @@ TapeCall emit_tape(std::span<const model::Expr> formulas, std::size_t count);
 
 /// Likewise in the extended range, for one use. It gives the values of all the formulas.
 ExtendedMemory emit_extended_tape(std::span<const model::Expr> formulas,
-                                  const TapeArguments<ExtendedMemory>& arguments);
+                                  const TapeArguments<ExtendedMemory>& at);
 
 } // namespace trophic::codegen

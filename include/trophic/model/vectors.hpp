@@ -35,8 +35,8 @@ inline bool is_vector(Expr node) {
     return node.op() == Op::vector;
 }
 
-/// The simpler form of a vector or an inner product, if it has one.
-std::optional<Expr> simplify_vectors(Op op, std::span<const Expr> operands);
+/// The simpler form of a vector or an inner product with the operands `u`, if it has one.
+std::optional<Expr> simplify_vectors(Op op, std::span<const Expr> u);
 
 /// Whether formulas are too many to be compiled one by one, and are run as loops instead.
 bool need_loops(std::span<const Expr> formulas);

@@ -113,7 +113,7 @@ public:
     model::Expr pattern(ArrayLine& line);
 
     model::Expr subscript(const model::Source& name, ArrayDefinition& array,
-                          std::span<const model::Expr> subscripts);
+                          std::span<const model::Expr> given);
     /// Nothing unless `name` is `sum`, `product`, `least` or `greatest`.
     std::optional<model::Expr> reduce(const model::Source& name,
                                       std::span<const model::Expr> arguments);
