@@ -1,9 +1,8 @@
 #include "trophic/analysis/assembly.hpp"
 
+#include "trophic/analysis/invaders.hpp"
 #include "trophic/analysis/stepping.hpp"
 #include "trophic/attractor/classify.hpp"
-
-#include <numbers>
 
 namespace trophic::analysis {
 
@@ -62,19 +61,6 @@ private:
         }
     }
 
-    /// An invader's size as a logarithm and a power of two, which keeps all its digits.
-    static std::array<double, 2> size_of(const orbit::Orbit& orbit, const solve::Vector& state,
-                                         const model::VariableSet& members) {
-        double exponent = HUGE_VAL;
-        for (const std::size_t i : members)
-            exponent = state[i] != 0 ? std::min(exponent, orbit.scale_exponent(i)) : exponent;
-        double size = 0;
-        for (const std::size_t i : members)
-            if (state[i] != 0)
-                size += std::abs(state[i]) * std::exp2(exponent - orbit.scale_exponent(i));
-        return {std::log(size), size > 0 ? exponent : 0};
-    }
-
     /// The mean over stretches of time, give or take three standard errors. The first is discarded.
     orbit::Task<bool> mean_rates(orbit::OrbitHandle& handle) {
         constexpr int stretches = 16;
@@ -84,7 +70,7 @@ private:
         const double stretch = period > 0 && period < 2 * share
                                    ? period * std::max(1.0, std::floor(share / period))
                                    : owner_.dynamics_.time().round_up(share);
-        std::vector<std::array<double, 2>> before(community_.invasions.size());
+        std::vector<LiftedSize> before(community_.invasions.size());
         for (int k = 0; k <= stretches; ++k) {
             const bool arrived =
                 co_await orbit::integrate_to(handle, reached.time + (k + 1) * stretch);
@@ -93,11 +79,10 @@ private:
             const solve::Vector state = handle->state();
             for (std::size_t s = 0; s < before.size(); ++s) {
                 Invasion& invasion = community_.invasions[s];
-                const auto now = size_of(*handle, state, owner_.species[invasion.species]);
-                const double rate =
-                    (now[0] - before[s][0] - (now[1] - before[s][1]) * std::numbers::ln2) / stretch;
+                const auto now = LiftedSize::of(*handle, state, owner_.species[invasion.species]);
+                const double rate = now.growth_since(before[s]) / stretch;
                 before[s] = now;
-                if (now[0] == -HUGE_VAL) {
+                if (now.size == 0) {
                     invasion = {invasion.species, -HUGE_VAL, 0};
                 } else if (k > 0) { // Welford's update
                     const double step = rate - invasion.rate;
@@ -119,15 +104,8 @@ private:
 
 Assembly::Assembly(const input::Input& input, std::vector<model::VariableSet> given)
     : species(std::move(given)), variables_(input.model().variable_names()),
-      dynamics_(read_dynamics(input, 1e-9)) {
-    constexpr double usual_duration = 10000;
-    const Span span = input.find("run.duration") != nullptr
-                          ? read_span(input)
-                          : Span{std::ceil(input["run.transient"].number), usual_duration};
-    options_ = {.transient = std::max(span.transient, std::floor(span.duration / 4)),
-                .duration = span.duration,
-                .exponents = 1,
-                .without_newton = is_large(input.model())};
+      dynamics_(read_dynamics(input, 1e-9)), options_(read_resident_options(input)) {
+    options_.without_newton = is_large(input.model());
 }
 
 std::optional<Assembly::Community>
@@ -144,10 +122,7 @@ Assembly::assemble(std::span<const double> coordinates,
 }
 
 std::string Assembly::name_of(std::size_t k) const {
-    std::string name;
-    for (const std::size_t i : species[k])
-        name += (name.empty() ? "" : "+") + variables_[i];
-    return name;
+    return species_name(species[k], variables_);
 }
 
 } // namespace trophic::analysis

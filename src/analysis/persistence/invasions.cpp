@@ -1,5 +1,6 @@
 #include "invasions.hpp"
 
+#include "trophic/analysis/invaders.hpp"
 #include "trophic/attractor/classify.hpp"
 #include "trophic/attractor/comparison.hpp"
 
@@ -26,21 +27,6 @@ Rate mean_of(std::span<const double> rates) {
     for (const double rate : rates)
         squares += (rate - mean) * (rate - mean);
     return {mean, 3 * std::sqrt(squares / (count * (count - 1)))};
-}
-
-/// The size of a species as a double and a power of two, neither of which loses a digit.
-std::pair<double, double> lifted_size(const orbit::Orbit& orbit,
-                                      const model::VariableSet& members) {
-    const solve::Vector state = orbit.state();
-    double scale_exponent = HUGE_VAL;
-    for (const std::size_t i : members)
-        if (state[i] != 0)
-            scale_exponent = std::min(scale_exponent, orbit.scale_exponent(i));
-    double size = 0;
-    for (const std::size_t i : members)
-        if (state[i] != 0)
-            size += std::abs(state[i]) * std::exp2(scale_exponent - orbit.scale_exponent(i));
-    return {size, scale_exponent};
 }
 
 } // namespace
@@ -138,17 +124,15 @@ orbit::Task<Rate> BoundarySearch::mean_rate(orbit::OrbitHandle& handle, const Ve
     handle->introduce(members);
     Vector rates;
     for (int k = 1; k <= stretches + 1; ++k) {
-        const std::pair<double, double> before = lifted_size(*handle, members);
+        const auto before = LiftedSize::of(*handle, handle->state(), members);
         const bool arrived =
             co_await orbit::integrate_to(handle, classification.time + k * stretch);
         if (!arrived)
             co_return Rate{};
-        const std::pair<double, double> after = lifted_size(*handle, members);
-        if (after.first == 0)
+        const auto after = LiftedSize::of(*handle, handle->state(), members);
+        if (after.size == 0)
             co_return Rate{-HUGE_VAL};
-        const double growth = std::log(after.first / before.first) -
-                              (after.second - before.second) * std::numbers::ln2;
-        rates.push_back(growth / stretch);
+        rates.push_back(after.growth_since(before) / stretch);
     }
     Rate rate = mean_of(std::span(rates).subspan(1));
     rate.error += 100 * question_.dynamics.stepping().tolerance * periods / stretch;

@@ -2,6 +2,7 @@
 
 #include "trophic/analysis/equilibrium_settings.hpp"
 #include "trophic/analysis/formulas.hpp"
+#include "trophic/analysis/invaders.hpp"
 #include "trophic/analysis/persistence/persistence.hpp"
 #include "trophic/analysis/stepping.hpp"
 
@@ -42,17 +43,6 @@ std::vector<model::VariableSet> read_species(input::Input& input) {
 
 namespace {
 
-attractor::ClassifyOptions read_options(const input::Input& input) {
-    constexpr double usual_duration = 10000;
-    const Span span = input.find("run.duration") != nullptr
-                          ? read_span(input)
-                          : Span{std::ceil(input["run.transient"].number), usual_duration};
-    // The way there would count in the range of a chaotic attractor, and make one look like
-    // several.
-    const double transient = std::max(span.transient, std::floor(span.duration / 4));
-    return {.transient = transient, .duration = span.duration, .exponents = 1};
-}
-
 model::System switched(const Question& question) {
     model::System system = question.system;
     // Quick beside the run, and yet never stiff.
@@ -69,7 +59,8 @@ model::System switched(const Question& question) {
 
 Question::Question(input::Input& input)
     : grid(input.grid()), names(input.model().variable_names()), species(read_species(input)),
-      options(read_options(input)), starts(input.count(input["persistence.starts"].source, 1)),
+      options(read_resident_options(input)),
+      starts(input.count(input["persistence.starts"].source, 1)),
       system(read_dynamics(input).system()), dynamics(switched(*this), read_stepping(input, 1e-9)) {
     require_trace(input, dynamics, names.size());
     if (std::ranges::all_of(input.box(), [](const auto& side) { return side.has_value(); }))
@@ -83,13 +74,9 @@ Question::Question(input::Input& input)
 
 std::vector<std::string> Question::names_of(SpeciesSet species_set) const {
     std::vector<std::string> list;
-    for (std::size_t k = 0; k < species.size(); ++k) {
-        if (!has(species_set, k))
-            continue;
-        std::string& name = list.emplace_back();
-        for (const std::size_t i : species[k])
-            name += (name.empty() ? "" : "+") + names[i];
-    }
+    for (std::size_t k = 0; k < species.size(); ++k)
+        if (has(species_set, k))
+            list.push_back(species_name(species[k], names));
     return list;
 }
 
