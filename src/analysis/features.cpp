@@ -13,16 +13,20 @@ using model::InputError;
 
 void refuse_lattice_fields(const input::Input& input) {
     for (const model::SpatialField& field : input.model().fields)
-        throw InputError(field.source,
-                         fmt::format("'{}' has a meaning only on a lattice{}", field.source.text,
-                                     field.source.text == "normal" || field.source.text == "uniform"
-                                         ? ", or in an indexed parameter or initial value"
-                                         : ""));
+        throw InputError(
+            field.source,
+            fmt::format("'{}' has a meaning only on a lattice{}", field.source.text,
+                        field.source.text == "normal" || field.source.text == "uniform"
+                            ? ", or in an indexed parameter or initial value, where it "
+                              "is drawn once; rnorm and runif are drawn at every step"
+                            : ""));
+}
+
+void refuse_seed_axis(const input::Input& input) {
     for (const input::Axis& axis : input.grid().axes)
         if (!axis.symbol)
-            throw InputError(
-                axis.source,
-                "the axis 'seed' has a meaning only on a lattice, or with random arrays");
+            throw InputError(axis.source, "the axis 'seed' has a meaning only on a lattice, with "
+                                          "random arrays, or where the analysis follows noise");
 }
 
 void refuse_grid(const input::Input& input) {
@@ -49,7 +53,8 @@ void refuse_forcing(const input::Input& input) {
                                         input["run.analysis"].word, what, takers));
 }
 
-constexpr std::string_view orbit_analyses = "trajectory, sweep, basins, persistence and fit";
+constexpr std::string_view orbit_analyses =
+    "trajectory, sweep, ensemble, basins, persistence and fit";
 
 void refuse_design(const input::Input& input) {
     if (input.grid().design)
@@ -106,6 +111,10 @@ void refuse_discrete_time(const input::Input& input) {
 } // namespace
 
 void refuse_other_features(const input::Input& input, std::span<const Feature> accepted) {
+    const auto accepts = [&](Feature feature) { return std::ranges::count(accepted, feature) > 0; };
+    if (!accepts(Feature::lattice_fields) &&
+        !(accepts(Feature::noise) && input.names().noisy_model() != nullptr))
+        refuse_seed_axis(input);
     for (const auto& [feature, refuse] :
          {std::pair{Feature::lattice_fields, &refuse_lattice_fields},
           {Feature::design, &refuse_design},
@@ -118,8 +127,17 @@ void refuse_other_features(const input::Input& input, std::span<const Feature> a
           {Feature::indices, &refuse_indices},
           {Feature::forcing, &refuse_forcing},
           {Feature::discrete_time, &refuse_discrete_time}})
-        if (std::ranges::count(accepted, feature) == 0)
+        if (!accepts(feature))
             refuse(input);
+}
+
+std::string skeleton_note(const input::Input& input, std::string_view subject) {
+    const model::Model* noisy = input.names().noisy_model();
+    if (noisy == nullptr)
+        return "";
+    return fmt::format("{} leaves the noise out, and works on the deterministic skeleton, in which "
+                       "each draw is its mean; analysis = ensemble shows what the noise does",
+                       subject);
 }
 
 void note_thresholds(input::Input& input, const model::System& system) {

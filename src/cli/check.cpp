@@ -34,10 +34,10 @@ void print_model(const input::Input& input) {
     const std::vector<model::Symbol> free = input.grid().symbols();
     const model::System system(model, free);
     const bool rates = !model.time().discrete() || model.euler_step;
-    fmt::print("{} of {} variable{}{}\n",
+    fmt::print("{} of {} variable{}{}{}\n",
                model.euler_step ? "the Euler map of a flow" : (rates ? "a flow" : "a map"),
                model.dimension(), model.dimension() == 1 ? "" : "s",
-               system.forced ? ", forced" : "");
+               system.forced ? ", forced" : "", input.names().noisy_model() ? ", with noise" : "");
     for (const model::IndexRange& index : model.indices)
         fmt::print("  {} = {} .. {}{}\n", index.name, index.first,
                    index.first + static_cast<std::int64_t>(index.size) - 1,
@@ -55,6 +55,8 @@ void print_model(const input::Input& input) {
                            system.population.begin() + static_cast<long>(array.first + array.size),
                            true),
                 array.size, array.name);
+    for (const input::Entry& entry : input.document().section("noise"))
+        fmt::print("  the change of {} has the noise ({}) dW\n", entry.name, entry.value.text);
     for (const input::Entry& entry : input.document().section("define"))
         fmt::print("  {} = {}\n", entry.key.text, entry.value.text);
     for (const model::VariableSet& group : system.groups) {

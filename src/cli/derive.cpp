@@ -110,6 +110,8 @@ int derive(const input::CommandLine& line) {
         if (has_subscripts(entry) || entry.section == "indices")
             throw model::InputError(entry.key, "derive cannot take [indices] and arrays; write a "
                                                "small case of the model out");
+    if (const std::string note = analysis::skeleton_note(input, "derive"); !note.empty())
+        fmt::print(stderr, "trophic: note: {}\n", note);
     analysis::Json request = describe_model(input);
     request["form"] = line.json ? "json" : (line.latex ? "latex" : "text");
     request["seconds"] = line.wall_time.value_or(seconds_for_each_part);

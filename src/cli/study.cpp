@@ -75,6 +75,10 @@ Study::Study(input::Document document, const store::Reader* stored)
     const auto& registration =
         *std::ranges::find(analyses(), name(), &analysis::Registration::name);
     refuse_other_features(input_, registration.accepts);
+    if (const model::Model* noisy = input_.names().noisy_model();
+        noisy != nullptr && std::ranges::count(registration.accepts, analysis::Feature::noise) == 0)
+        input_.note(noisy->noise_sources[0],
+                    analysis::skeleton_note(input_, "analysis = " + name()));
     analysis_ = registration.make(input_, stored);
     // A formula among the analysis's own settings may have brought in a feature too.
     refuse_other_features(input_, registration.accepts);

@@ -1,6 +1,7 @@
 #include "trophic/codegen/formulas.hpp"
 
 #include "emitter.hpp"
+#include "trophic/codegen/random.hpp"
 #include "trophic/model/library.hpp"
 
 #include <numbers>
@@ -29,6 +30,7 @@ Lanes emit_operation(Expr node, std::span<const Lanes> u) {
     case Op::locate:
     case Op::element:
     case Op::draw: return emit_lookup(node, u[0]);
+    case Op::sample: return emit_variate(distribution_of(node), u[0], u[1], u[2]);
     case Op::call: return emit_call(node, u[0]);
     case Op::add: return u[0] + u[1];
     case Op::subtract: return u[0] - u[1];
@@ -77,6 +79,19 @@ Lanes exp(Lanes x) {
         odd = odd * square + taylor.at(k + 1);
     }
     return (2 + r * (2 + r * (even + r * odd))) * power_of_two(n - 1);
+}
+
+// With x = 2^n m, where m is near 1, log x = n log 2 + 2 artanh((m - 1) / (m + 1)).
+Lanes log(Lanes x) {
+    constexpr int terms = 10;
+    const Lanes n = binary_exponent(x * std::numbers::sqrt2);
+    const Lanes m = x * power_of_two(-n);
+    const Lanes s = (m - 1) / (m + 1);
+    const Lanes square = s * s;
+    Lanes series = 2.0 / (2 * terms - 1);
+    for (int k = terms - 1; k > 0; --k)
+        series = series * square + 2.0 / (2 * k - 1);
+    return n * std::numbers::ln2 + s * series;
 }
 
 } // namespace trophic::codegen

@@ -99,7 +99,7 @@ private:
     /// What tells groups of one operation apart.
     [[nodiscard]] std::size_t kind_of(Expr node) const {
         if (node.op() != Op::dot)
-            return node.op() == Op::call ? node.function() : 0;
+            return node.op() == Op::call || node.op() == Op::sample ? node.function() : 0;
         const std::size_t left =
             node[0].op() == Op::row ? 0 : (is_parameter_vector(node[0]) ? 1 : 2);
         return 3 * vector_numbers_.at(node[1]) + left;

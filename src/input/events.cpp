@@ -21,6 +21,10 @@ constexpr double least_extinction_threshold = 1e-50;
 void read_condition(const model::Call& trigger, Names& names, Event& event) {
     const Source& source = trigger.arguments[0];
     const Expr condition = names.formula(source);
+    if (condition.uses(model::Role::noise))
+        throw InputError(source,
+                         "a condition cannot hold a draw; for an event that comes by chance, "
+                         "write as in every(1): x = if(runif(0, 1) < p, x/2, x)");
     std::vector<Expr> rates;
     for (const model::Definition& equation : names.model().equations)
         rates.push_back(equation.formula);
@@ -55,7 +59,8 @@ void read_trigger(const Source& source, Names& names, Event& event) {
         if (!is_fixed(event.times.emplace_back(names.formula(argument))))
             throw InputError(
                 argument,
-                "an event's time cannot depend on a variable or on t; use when(...) for that");
+                "an event's time cannot depend on a variable, on t or on a draw; use when(...) "
+                "for a condition");
     event.trigger = Event::Trigger::clock;
     if (word == "every") {
         event.period = event.times[0];

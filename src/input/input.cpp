@@ -117,13 +117,19 @@ void Input::check_numbers() const {
             require_finite(values[i], model().parameters[i].source);
     for (const Axis& axis : grid_.axes)
         for (const double value : axis.values)
-            if (axis.name == "seed" && names_.draws_by_seed() &&
-                (value < 0 || value != std::floor(value) || value > 0x1p53))
+            if (is_seed(axis) && (value < 0 || value != std::floor(value) || value > 0x1p53))
                 throw InputError(axis.source,
                                  fmt::format("a seed is a whole number, 0 or more, not {}", value));
     const std::vector<model::Expr> starts = model().starts(free);
     for (std::size_t i = 0; i < starts.size(); ++i)
         require_finite(starts[i], model().initial[i].source);
+}
+
+bool Input::is_seed(const Axis& axis) const {
+    // A parameter of the user's with that name seeds only their random arrays.
+    return axis.name == "seed" &&
+           (!axis.symbol || (axis.symbol->role == Role::parameter &&
+                             (names_.draws_by_seed() || !document_.find("parameters", "seed"))));
 }
 
 void Input::read_box() {

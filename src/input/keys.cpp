@@ -10,6 +10,9 @@ std::span<const NameSection> name_sections() {
                     "variables, parameters, definitions or outputs."},
         {"equations", "One line for each variable: a flow's rate or a map's next value. "
                       "`x = ...`, `x' = ...` and `dx/dt = ...` mean the same."},
+        {"noise",
+         "`variable = formula`: in a flow, adds this times dW to the variable's change, in "
+         "Ito's sense. Each line has a Wiener process W of its own."},
         {"define", "Named quantities, `total = x + y`, and functions, "
                    "`holling(u, half) = u / (half + u)`, in any order."},
         {"parameters",
@@ -64,10 +67,12 @@ std::vector<Key> common_keys(std::vector<std::string> analyses) {
          "`stiff` where it stalls; `rk4` and `euler` take a fixed `step`.",
          {"auto", "rk4", "euler", "stiff"}},
         {"solver", "step", Type::positive, "",
-         "The step of `rk4` and `euler`, which require it; the largest step of `auto` and `stiff`."},
+         "The step of `rk4` and `euler`, which require it; the largest step of `auto` and `stiff`. "
+         "A noisy flow takes it as its fixed step, and without it finds one by halving."},
         {"solver", "tolerance", Type::positive, "",
          "The relative error allowed in one step of `auto` and `stiff`, from 1e-14 to 0.01. "
-         "By default 1e-8, and 1e-11 for a trajectory."},
+         "By default 1e-8, and 1e-11 for a trajectory. With noise, the relative change of a "
+         "statistic that halving the step may always make; by default 1e-5."},
     };
     // clang-format on
 }

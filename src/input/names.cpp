@@ -1,6 +1,5 @@
 #include "trophic/input/names.hpp"
 
-#include "events.hpp"
 #include "indexed/instances.hpp"
 #include "series.hpp"
 #include "trophic/model/library.hpp"
@@ -13,7 +12,6 @@
 
 #include <algorithm>
 #include <numbers>
-#include <set>
 #include <utility>
 
 namespace trophic::input {
@@ -29,13 +27,6 @@ namespace {
 
 namespace limits = model::limits;
 
-void require_fixed(Expr formula, const Source& source, std::string_view what) {
-    if (formula.uses(Role::variable) || formula.uses(Role::time))
-        throw InputError(source, fmt::format("{} cannot depend on a variable or on t; a quantity "
-                                             "that does belongs in [define]",
-                                             what));
-}
-
 /// `interpolate(u, x1, y1, x2, y2, ...)`
 Expr interpolation(const Source& name, std::span<const Expr> arguments) {
     std::vector<double> knots;
@@ -50,107 +41,7 @@ Expr interpolation(const Source& name, std::span<const Expr> arguments) {
     return model::piecewise_linear(knots, values, arguments[0]);
 }
 
-/// Refuses initial values that are defined from each other in a ring.
-void require_acyclic(const std::vector<model::Definition>& initial) {
-    std::vector<std::vector<std::size_t>> needs(initial.size());
-    for (std::size_t i = 0; i < initial.size(); ++i)
-        if (initial[i].formula.uses(Role::variable))
-            for (const Expr node : model::nodes_of({&initial[i].formula, 1}))
-                if (node.op() == model::Op::symbol && node.symbol().role == Role::variable)
-                    needs[i].push_back(node.symbol().index);
-    std::vector<bool> settled(initial.size());
-    const auto waits = [&](std::size_t variable) { return !settled[variable]; };
-    for (bool progress = true; std::exchange(progress, false);)
-        for (std::size_t i = 0; i < initial.size(); ++i)
-            if (!settled[i] && std::ranges::none_of(needs[i], waits))
-                settled[i] = progress = true;
-    for (std::size_t i = 0; i < initial.size(); ++i)
-        if (!settled[i])
-            throw InputError(initial[i].source, fmt::format("circular definition of the initial "
-                                                            "value of '{}'",
-                                                            initial[i].name));
-}
-
 } // namespace
-
-Names::Names(const Document& document)
-    : stored_series_(document.stored_series),
-      tables_(document.stored_tables.begin(), document.stored_tables.end()) {
-    start_arrays(document);
-    declare_all(document);
-    for (model::Definition& parameter : model_.parameters) {
-        if (const auto named = named_.find(parameter.name); named != named_.end())
-            parameter.formula = expand(named->second);
-        require_fixed(parameter.formula, parameter.source, "a parameter");
-    }
-    for (const Entry& entry : document.section("define"))
-        if (!has_subscripts(entry))
-            expand(named_.at(entry.name));
-    for (model::Definition& equation : model_.equations)
-        if (named_.contains(equation.name))
-            equation.formula = formula(equation.source);
-    read_outputs(document);
-    read_elements();
-    read_initial_values(document);
-    read_model_keys(document);
-    read_events(document);
-    finish_arrays();
-}
-
-Names::~Names() = default;
-
-void Names::declare_all(const Document& document) {
-    const std::vector<Entry> equations = document.section("equations");
-    if (equations.empty())
-        throw InputError(document.place_of("equations"), "the input has no [equations]");
-    for (const std::string_view section : {"equations", "parameters", "define", "indices"}) {
-        for (const Entry& entry : document.section(section)) {
-            if (has_subscripts(entry)) {
-                declare_line(entry);
-            } else if (section == "parameters") {
-                declare(entry, Symbol{Role::parameter, model_.parameters.size()});
-                model_.parameters.push_back({entry.name, 0, entry.value});
-            } else {
-                declare(entry, section == "equations" ? std::optional(Symbol{}) : std::nullopt);
-            }
-        }
-    }
-    free_elements();
-    // A variable's number rests on the sizes of the arrays before it, and those on parameters.
-    for (const Entry& entry : equations) {
-        Named& named = named_.at(entry.name.substr(0, entry.name.find('[')));
-        if (named.array != nullptr && !named.array->first_variable)
-            add_variables(*named.array);
-        if (named.array != nullptr)
-            continue;
-        if (model_.dimension() == limits::variables)
-            throw InputError(entry.key, fmt::format("the model passes the limit of {} variables",
-                                                    limits::variables));
-        named.symbol = Symbol{Role::variable, model_.dimension()};
-        model_.equations.push_back({entry.name, 0, entry.value});
-    }
-}
-
-void Names::read_events(const Document& document) {
-    for (const Entry& entry : document.section("events"))
-        model_.events.push_back(read_event(entry, *this));
-    if (const Entry* threshold = document.find("run", "extinct_below")) {
-        model_.extinct_below = {threshold->name, formula(threshold->value), threshold->value};
-        require_fixed(model_.extinct_below->formula, threshold->value, "extinct_below");
-    }
-    if (const Entry* angles = document.find("model", "angles")) {
-        model_.angles_source = angles->value;
-        std::set<std::size_t> named;
-        for (const Source& name : model::split_list(angles->value)) {
-            const ArrayDefinition* array = arrays_->find("equations", name.text);
-            if (array == nullptr)
-                named.insert(variable(name));
-            for (std::size_t k = 0; array != nullptr && k < array->size(); ++k)
-                named.insert(*array->first_variable + k);
-        }
-        model_.angles.assign(named.begin(), named.end());
-    }
-}
 
 Expr Names::read_file_call(const Source& name, std::span<const Source> texts) {
     if (name.text == "raster" && texts.size() == 1)
@@ -179,68 +70,6 @@ const NumberTable& Names::design(const Source& file) {
     return known != tables_.end() ? *known : tables_.emplace_back(read_design_table(file));
 }
 
-void Names::declare(const Entry& entry, std::optional<Symbol> symbol) {
-    Named named{entry, symbol};
-    if (const auto function = model::split_call(entry.key))
-        named.arguments = model::argument_names(*function);
-    const auto [first, fresh] = named_.try_emplace(entry.name, std::move(named));
-    if (!fresh)
-        throw InputError(entry.key,
-                         fmt::format("'{}' is defined twice, also in [{}] at {}", entry.name,
-                                     first->second.entry.section, first->second.entry.key.place()));
-}
-
-void Names::read_initial_values(const Document& document) {
-    const auto given = read_by_variable(document.section("initial"));
-    for (const model::Definition& equation : model_.equations) {
-        if (const auto value = given.find(model_.initial.size()); value != given.end()) {
-            if (model_.initial.emplace_back(value->second).formula.uses(Role::time))
-                throw InputError(value->second.source, "an initial value cannot depend on t");
-        } else if (const Entry* axis = document.find("grid", equation.name)) {
-            model_.initial.push_back({equation.name, 0, axis->value});
-        } else if (const Entry* table = document.find("design", "table");
-                   table &&
-                   std::ranges::count(design(table->value).column_names, equation.name) > 0) {
-            model_.initial.push_back({equation.name, 0, table->value});
-        } else {
-            throw InputError(named_.at(equation.name.substr(0, equation.name.find('['))).entry.key,
-                             fmt::format("'{0}' has no initial value; add '{0} = ...' to [initial]",
-                                         equation.name));
-        }
-    }
-    require_acyclic(model_.initial);
-}
-
-void Names::read_model_keys(const Document& document) {
-    const Entry* kind = document.find("model", "kind");
-    if (kind != nullptr && model::lower_case(kind->value.text) == "map")
-        model_.kind = model::Kind::map;
-    if (const Entry* period = document.find("model", "forcing_period")) {
-        model_.forcing_period = formula(period->value);
-        require_fixed(*model_.forcing_period, period->value, "forcing_period");
-    }
-    const Entry* step = document.find("model", "euler_step");
-    if (step == nullptr)
-        return;
-    if (model_.kind == model::Kind::map)
-        throw InputError(step->key,
-                         "euler_step turns a flow into a map, but this is a map already");
-    const Expr h = formula(step->value);
-    require_fixed(h, step->value, "euler_step");
-    model_.kind = model::Kind::map;
-    model_.euler_step = h;
-    if (model_.forcing_period)
-        model_.forcing_period = *model_.forcing_period / h;
-    // A map's t counts steps.
-    const auto in_steps = [&](Symbol s) { return s.role == Role::time ? Expr(s) * h : Expr(s); };
-    for (model::Definition& output : model_.outputs)
-        output.formula = substitute(output.formula, in_steps);
-    for (std::size_t i = 0; i < model_.dimension(); ++i) {
-        Expr& equation = model_.equations[i].formula;
-        equation = model::variable(i) + h * substitute(equation, in_steps);
-    }
-}
-
 Expr Names::formula(const Source& source, std::span<const std::string> built_in) {
     std::vector<std::string> visible(built_in.begin(), built_in.end());
     std::ranges::replace_if(
@@ -249,7 +78,11 @@ Expr Names::formula(const Source& source, std::span<const std::string> built_in)
 }
 
 Expr Names::parse(const Source& source, std::span<const std::string> arguments) {
-    return instances_->formula(pattern(source, arguments, nullptr), source);
+    const Expr whole = instances_->formula(pattern(source, arguments, nullptr), source);
+    if (model_is_read_ && whole.uses(Role::noise))
+        throw InputError(source, "this setting cannot hold a draw; only equations, events, initial "
+                                 "values and outputs can");
+    return whole;
 }
 
 Expr Names::pattern(const Source& source, std::span<const std::string> arguments,
@@ -280,7 +113,10 @@ Expr Names::expand(Named& named) {
                                             : pattern(named.entry.value, named.arguments, nullptr);
     open_.pop_back();
     if (!named.arguments.empty()) {
-        named.size = model::nodes_of({&*named.formula, 1}).size();
+        const std::vector<Expr> nodes = model::nodes_of({&*named.formula, 1});
+        named.size = nodes.size();
+        named.draws =
+            std::ranges::any_of(nodes, [&](Expr node) { return arrays_->is_fresh_draw(node); });
         effort_.spend(named.size, named.entry.key);
     }
     return *named.formula;
@@ -325,7 +161,10 @@ Expr Names::result_of(const Source& name, std::span<const Expr> arguments, model
     if (found != named_.end() && !found->second.arguments.empty()) {
         const std::size_t expected = found->second.arguments.size();
         model::require_arguments(name, arguments.size(), commas, expected, expected);
-        const Expr body = expand(found->second);
+        Expr body = expand(found->second);
+        // Each call makes draws of its own.
+        if (found->second.draws)
+            body = pattern(found->second.entry.value, found->second.arguments, line);
         // Written out, an operation is a sign, an operand and a pair of brackets.
         effort_.spend(4 * found->second.size, name);
         return substitute(body, [&](Symbol symbol) {
@@ -350,7 +189,8 @@ Expr Names::result_of(const Source& name, std::span<const Expr> arguments, model
         if (line != nullptr && line->entry.section != "parameters" &&
             line->entry.section != "initial")
             throw InputError(name, fmt::format("'{}' is drawn once for each element, so it belongs "
-                                               "in [parameters] or [initial]",
+                                               "in [parameters] or [initial]; rnorm and runif are "
+                                               "drawn afresh at every step",
                                                name.text));
         using Kind = SpatialField::Kind;
         const Expr unit = line != nullptr
@@ -358,6 +198,9 @@ Expr Names::result_of(const Source& name, std::span<const Expr> arguments, model
                               : add_field(is_normal ? Kind::normal : Kind::uniform, name);
         return arguments[0] + (is_normal ? arguments[1] : arguments[1] - arguments[0]) * unit;
     }
+    if (const auto drawn =
+            found == named_.end() ? noise_call(name, arguments, commas, line) : std::nullopt)
+        return *drawn;
     if (const auto reduced =
             found == named_.end() ? arrays_->reduce(name, arguments) : std::nullopt)
         return *reduced;
@@ -367,6 +210,12 @@ Expr Names::result_of(const Source& name, std::span<const Expr> arguments, model
         throw InputError(name, fmt::format("trophic does not support delays, such as {0}(t - 1); "
                                            "to multiply, write '{0}*(...)'",
                                            name.text));
+    if (constexpr std::array foreign{"ran", "rand", "random", "poisson", "wiener"};
+        found == named_.end() && std::ranges::count(foreign, name.text) > 0)
+        throw InputError(name,
+                         fmt::format("unknown function '{}'; for noise, use [noise] in a flow, "
+                                     "and rnorm, runif, rpois, rbinom or rnbinom in a map",
+                                     name.text));
     if (const auto what = model::unsupported_function(name.text); what && found == named_.end())
         throw InputError(name, fmt::format("trophic does not support {} ({})", *what, name.text));
     if (found != named_.end() || name.text == "t" || name.text == "pi" || name.text == "e")
@@ -402,7 +251,9 @@ std::vector<std::string> Names::known(bool functions) const {
     if (!functions)
         names.insert(names.end(), {"t", "pi"});
     else
-        for (const model::Builtin& builtin : model::builtins())
+        names.insert(names.end(), {"rnorm", "runif", "rpois", "rbinom", "rnbinom", "white_noise"});
+    for (const model::Builtin& builtin : model::builtins())
+        if (functions)
             names.push_back(builtin.name);
     return names;
 }

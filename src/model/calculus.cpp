@@ -1,6 +1,7 @@
 #include "trophic/model/calculus.hpp"
 
 #include "trophic/model/library.hpp"
+#include "trophic/model/noise.hpp"
 #include "trophic/model/vectors.hpp"
 
 #include <algorithm>
@@ -15,6 +16,15 @@ Expr power_rule(Expr f, Expr d_base, Expr d_exponent) {
     // The limit of f log(base) at base = 0 is 0.
     const Expr along_exponent = select(base, f * call("log", base), 0);
     return exponent * pow(base, exponent - 1) * d_base + along_exponent * d_exponent;
+}
+
+Expr sample_rule(Expr f, Expr d_first, Expr d_second) {
+    switch (distribution_of(f)) {
+    case Distribution::normal: return d_first + d_second * sample(Distribution::normal, f[0], 0, 1);
+    case Distribution::uniform: return d_first + (d_second - d_first) * f[0];
+    case Distribution::binomial: return d_first * f[2] + f[1] * d_second;
+    default: return d_first;
+    }
 }
 
 /// The derivative of `f`, given the derivatives `d` of its operands.
@@ -33,6 +43,7 @@ Expr chain_rule(Expr f, std::span<const Expr> d) {
     case Op::min: return select(apply(Op::less, f[0], f[1]), d[0], d[1]);
     case Op::max: return select(apply(Op::less, f[1], f[0]), d[0], d[1]);
     case Op::select: return select(f[0], d[1], d[2]);
+    case Op::sample: return sample_rule(f, d[1], d[2]);
     case Op::vector: return make_vector(d);
     case Op::dot: return dot(d[0], f[1]) + dot(f[0], d[1]);
     default: return 0;
@@ -102,7 +113,7 @@ std::vector<Expr> with_sensitivities(std::span<const Expr> formulas, std::size_t
 std::vector<Expr> derivatives_along(std::span<const Expr> formulas, std::span<const Expr> rates,
                                     Expr time_rate) {
     const auto rule = [&](Expr node, std::span<const Expr> d) -> std::optional<Expr> {
-        if (is_fixed(node))
+        if (is_fixed(node) || (node.op() == Op::symbol && node.uses(Role::noise)))
             return 0;
         if (node.op() == Op::symbol)
             return node.uses(Role::time) ? time_rate : rates[node.symbol().index];

@@ -13,6 +13,8 @@ double bound_value(Symbol symbol, const Bindings& bindings) {
     case Role::parameter: return bindings.parameters[symbol.index];
     case Role::field: return bindings.fields[symbol.index];
     case Role::argument: return bindings.arguments[symbol.index];
+    case Role::noise:
+        return bindings.noise.uniform_pair(symbol.index / 2, bindings.time)[symbol.index % 2];
     case Role::time:
     case Role::index: break;
     }

@@ -2,6 +2,7 @@
 
 #include "trophic/model/library.hpp"
 #include "trophic/model/lookup.hpp"
+#include "trophic/model/noise.hpp"
 #include "trophic/model/random.hpp"
 #include "trophic/model/source.hpp"
 #include "trophic/model/vectors.hpp"
@@ -142,6 +143,8 @@ std::optional<Expr> simplify_call(std::size_t function, Expr u) {
 std::optional<Expr> simplify(Op op, std::span<const Expr> u, std::size_t function) {
     if (op >= Op::row)
         return op == Op::vector || op == Op::dot ? simplify_vectors(op, u) : std::nullopt;
+    if (op == Op::sample)
+        return certain_value(static_cast<Distribution>(function), u[1], u[2]);
     // A zero factor wins even over an infinite one, so that x log(K/x) vanishes with x.
     if (op == Op::multiply && (is(u[0], 0) || is(u[1], 0)))
         return 0;
@@ -269,6 +272,7 @@ double compute(Op op, std::array<double, 3> operands, std::size_t function) {
     case Op::equal: return a == b ? 1 : 0;
     case Op::select: return a != 0 ? b : c;
     case Op::draw: return Draw::unpack(function).value(static_cast<std::uint64_t>(a));
+    case Op::sample: return variate(static_cast<Distribution>(function), a, b, c);
     default: break;
     }
     throw std::logic_error("this is no operation on numbers");

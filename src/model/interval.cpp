@@ -1,6 +1,7 @@
 #include "trophic/model/evaluator.hpp"
 #include "trophic/model/library.hpp"
 #include "trophic/model/lookup.hpp"
+#include "trophic/model/noise.hpp"
 
 #include <algorithm>
 #include <numbers>
@@ -66,6 +67,15 @@ Interval truth_of(bool always, bool never) {
     return {always ? 1.0 : 0.0, never ? 0.0 : 1.0};
 }
 
+Interval support(Distribution distribution, Interval a, Interval b) {
+    if (distribution == Distribution::normal)
+        return b == only_zero ? a : Interval{};
+    if (distribution == Distribution::uniform)
+        return hull({a.low, a.high, b.low, b.high});
+    const bool none = a == only_zero || (distribution == Distribution::binomial && b == only_zero);
+    return none ? only_zero : Interval{0, HUGE_VAL};
+}
+
 /// `square` tells that the two operands are one formula.
 Interval enclosure(Op op, std::array<Interval, 3> u, std::size_t function, bool square) {
     const auto [a, b, c] = u;
@@ -94,6 +104,7 @@ Interval enclosure(Op op, std::array<Interval, 3> u, std::size_t function, bool 
         if (a == only_zero || a.low > 0 || a.high < 0)
             return a == only_zero ? c : b;
         return hull({b.low, b.high, c.low, c.high});
+    case Op::sample: return support(static_cast<Distribution>(function), b, c);
     default: return {};
     }
 }
@@ -128,7 +139,8 @@ Interval Evaluator::enclose(std::span<const Interval> variables,
             bounds_[result] = enclose_inner_product(instruction);
             continue;
         }
-        const std::size_t arity = op == Op::select ? 3 : (op <= Op::call || op == Op::draw ? 1 : 2);
+        const std::size_t arity =
+            op == Op::select || op == Op::sample ? 3 : (op <= Op::call || op == Op::draw ? 1 : 2);
         std::array<Interval, 3> u{only_zero, only_zero, only_zero};
         for (std::size_t i = 0; i < arity; ++i)
             u.at(i) = bounds_[from.at(i)];

@@ -104,7 +104,6 @@ std::optional<std::string_view> unsupported_function(std::string_view name) {
     using Names = std::vector<std::string_view>;
     static const std::vector<std::pair<std::string_view, Names>> kinds{
         {"delays", {"delay", "del_shft", "lag", "lagvalue", "past"}},
-        {"noise", {"ran", "rand", "random", "normal", "poisson", "wiener"}},
         {"Bessel functions", {"besselj", "bessely", "besseli"}},
         {"the gamma function", {"gamma", "tgamma"}},
         {"the log-gamma function", {"lgamma"}},

@@ -1,5 +1,7 @@
 #include "trophic/model/model.hpp"
 
+#include "trophic/model/noise.hpp"
+
 #include <unordered_map>
 
 namespace trophic::model {
@@ -67,6 +69,30 @@ std::vector<std::string> Model::variable_names() const {
     for (const Definition& equation : equations)
         names.push_back(equation.name);
     return names;
+}
+
+void Model::each_drawing_formula(const std::function<void(Expr&)>& visit) {
+    for (std::vector<Definition>* definitions : {&equations, &initial, &outputs})
+        for (Definition& definition : *definitions)
+            visit(definition.formula);
+    for (Event& event : events)
+        for (Event::Assignment& assignment : event.assignments)
+            visit(assignment.value);
+}
+
+Model Model::skeleton() const {
+    Model plain = *this;
+    plain.noise_sources.clear();
+    plain.wiener.clear();
+    std::vector<Expr> formulas;
+    plain.each_drawing_formula([&](Expr formula) { formulas.push_back(formula); });
+    formulas = rewrite(formulas, [](Expr node, std::span<const Expr> u) {
+        return node.op() == Op::sample ? std::optional(mean_of(distribution_of(node), u[1], u[2]))
+                                       : std::nullopt;
+    });
+    auto next = formulas.begin();
+    plain.each_drawing_formula([&](Expr& formula) { formula = *next++; });
+    return plain;
 }
 
 Expr Model::resolve(Expr formula, std::span<const Symbol> free) const {

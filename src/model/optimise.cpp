@@ -11,13 +11,12 @@ namespace trophic::model {
 namespace {
 
 bool is_invariant(Expr node) {
-    return !node.uses(Role::variable) && !node.uses(Role::time) && !node.uses(Role::field) &&
-           !node.uses(Role::argument);
+    return is_fixed(node) && !node.uses(Role::field) && !node.uses(Role::argument);
 }
 
 bool jumps(Op op) {
     return op == Op::floor || op == Op::locate || op == Op::less || op == Op::less_equal ||
-           op == Op::equal;
+           op == Op::equal || op == Op::sample;
 }
 
 std::vector<Expr> share_reciprocals(std::span<const Expr> formulas) {

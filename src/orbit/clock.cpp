@@ -1,4 +1,4 @@
-#include "clock.hpp"
+#include "trophic/orbit/clock.hpp"
 
 #include "trophic/model/calculus.hpp"
 

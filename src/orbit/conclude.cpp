@@ -1,8 +1,8 @@
-#include "clock.hpp"
 #include "guard.hpp"
 #include "progress_check.hpp"
 #include "step_kernel.hpp"
 #include "trophic/codegen/formulas.hpp"
+#include "trophic/orbit/clock.hpp"
 namespace trophic::orbit {
 
 void StepKernel::update(Index slot, Mask where, Lanes value) const {

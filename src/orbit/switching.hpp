@@ -1,7 +1,7 @@
 #pragma once
 
-#include "clock.hpp"
 #include "reset.hpp"
+#include "trophic/orbit/clock.hpp"
 
 #include <optional>
 

@@ -17,11 +17,15 @@ enum class Feature {
     extinction, ///< `extinct_below`
     angles,
     indices,
-    discrete_time
+    discrete_time,
+    noise ///< in time. An analysis that does not accept it is given the skeleton, with a note.
 };
 
 /// Throws an `InputError` that names the first feature of `input` that is not `accepted`.
 void refuse_other_features(const input::Input& input, std::span<const Feature> accepted);
+
+/// The note for an analysis of the skeleton, which is called `subject`; empty without noise.
+std::string skeleton_note(const input::Input& input, std::string_view subject);
 
 /// For an analysis that solves the equations on each side of a threshold: notes what it may miss
 /// if `system` has one.

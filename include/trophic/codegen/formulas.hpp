@@ -22,6 +22,9 @@ Lanes emit_operation(model::Expr node, std::span<const Lanes> u);
 /// e^x within two units in the last place; 0 where that is below 2^-1021.
 Lanes exp(Lanes x);
 
+/// The logarithm within a few units in the last place, of a positive, finite and normal `x` only.
+Lanes log(Lanes x);
+
 template <class ValueOf, class Take>
 void emit_each(std::span<const model::Expr> formulas, const ValueOf& value_of, const Take& take) {
     using Value = std::invoke_result_t<ValueOf, model::Symbol>;

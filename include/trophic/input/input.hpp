@@ -27,8 +27,11 @@ public:
     [[nodiscard]] const Document& document() const { return document_; }
     [[nodiscard]] Names& names() { return names_; }
     [[nodiscard]] const Names& names() const { return names_; }
+    /// The skeleton; see `Names::noisy_model`.
     [[nodiscard]] const model::Model& model() const { return names_.model(); }
     [[nodiscard]] const Grid& grid() const { return grid_; }
+    /// Whether the axis sets the seed of the random numbers.
+    [[nodiscard]] bool is_seed(const Axis& axis) const;
     /// Each variable's line in `[box]`, if it has one.
     [[nodiscard]] const std::vector<std::optional<solve::Range>>& box() const;
     /// The model's outputs, for an analysis that records them.
@@ -73,9 +76,9 @@ private:
     std::vector<std::string> notes_;
     /// Settings and whole sections. The model and the run itself use these.
     mutable std::set<std::string> asked_for_{
-        "model",  "equations", "define", "parameters",           "initial",
-        "grid",   "design",    "events", "run.checkpoint_every", "run.extinct_below",
-        "indices"};
+        "model",   "equations", "define", "parameters",           "initial",
+        "grid",    "design",    "events", "run.checkpoint_every", "run.extinct_below",
+        "indices", "noise"};
 };
 
 } // namespace trophic::input

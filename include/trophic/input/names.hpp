@@ -27,7 +27,10 @@ public:
     Names(const Names&) = delete;
     Names& operator=(const Names&) = delete;
 
+    /// The model's skeleton, which has no noise in time.
     [[nodiscard]] const model::Model& model() const { return model_; }
+    /// The model as it is written, if it has any such noise; else null.
+    [[nodiscard]] const model::Model* noisy_model() const { return noisy_ ? &*noisy_ : nullptr; }
 
     /// Reads a formula in the model's names. A setting may add `built_in` names: the i-th becomes
     /// argument `i`, unless a name of the model hides it. Noise and rasters in the formula add to
@@ -65,8 +68,10 @@ private:
         std::optional<model::Expr> formula;
         std::size_t size = 0; ///< of a function's formula, in operations
         ArrayDefinition* array = nullptr;
+        bool draws = false; ///< whether it is a function that makes a draw of its own
     };
 
+    // These read the sections of a model; see model_sections.cpp.
     void declare_all(const Document& document);
     void declare(const Entry& entry, std::optional<model::Symbol> symbol);
     void read_initial_values(const Document& document);
@@ -82,6 +87,15 @@ private:
                           model::Commas commas, const ArrayLine* line);
     model::Expr add_field(model::SpatialField::Kind kind, const model::Source& source);
     [[nodiscard]] std::vector<std::string> known(bool functions) const;
+
+    // These deal with noise in time; see noise.cpp.
+    std::optional<model::Expr> noise_call(const model::Source& name,
+                                          std::span<const model::Expr> arguments,
+                                          model::Commas commas, const ArrayLine* line);
+    model::Expr add_noise(const model::Source& source, bool white);
+    void read_noise(const Document& document);
+    void separate_wiener_processes();
+    void set_noise_apart();
 
     // These deal with arrays; see indexed/names_of_arrays.cpp.
     void start_arrays(const Document& document);
@@ -100,6 +114,9 @@ private:
                            const ArrayLine* line);
 
     model::Model model_;
+    std::optional<model::Model> noisy_;
+    std::vector<bool> white_; ///< whether each symbol of noise stands for dW/dt
+    bool model_is_read_ = false;
     std::optional<std::vector<std::vector<double>>> stored_series_;
     std::deque<NumberTable> tables_;
     model::Effort effort_;

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "trophic/model/expression.hpp"
+#include "trophic/model/random.hpp"
 
 #include <cmath>
 
@@ -13,6 +14,7 @@ struct Bindings {
     double time = 0;
     std::span<const double> fields;
     std::span<const double> arguments;
+    NoiseStream noise;
 };
 
 /// All the numbers from `low` to `high`.

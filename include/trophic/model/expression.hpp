@@ -33,6 +33,7 @@ enum class Op : std::uint8_t {
     equal,
     select, ///< the second operand unless the first is 0, else the third
     draw,   ///< a random number that depends on its key, and on the seed that is its operand
+    sample, ///< a number that is drawn afresh at every step; see noise.hpp
     // See vectors.hpp for these three.
     row,
     vector,
@@ -49,7 +50,8 @@ enum class Role : std::uint8_t {
     time,
     field,    ///< a value that varies over a lattice; see `Model::fields`
     argument, ///< of a user's function, or a name that one setting adds, such as `distance`
-    index     ///< of `[indices]`, while indexed formulas are being read
+    index,    ///< of `[indices]`, while indexed formulas are being read
+    noise     ///< a uniform random number that is new at every step; see `NoiseStream`
 };
 
 struct Symbol {
@@ -71,7 +73,8 @@ public:
     explicit Expr(Symbol symbol);
 
     /// The simplest formula for `op` on `operands`. `function` is the row of the library for
-    /// `Op::call`, the number of a `lookup_table` or of a row, or the key of a draw.
+    /// `Op::call`, the number of a `lookup_table` or of a row, the key of a draw, or the
+    /// `Distribution` of a sample.
     static Expr make(Op op, std::span<const Expr> operands, std::size_t function = 0);
 
     [[nodiscard]] Op op() const;
@@ -135,9 +138,9 @@ Expr substitute(Expr formula, const std::function<Expr(Symbol)>& replacement);
 /// `formula` with `state` in place of the variables, and `time` in place of t.
 Expr at_state(Expr formula, std::span<const Expr> state, Expr time);
 
-/// Whether `formula` uses neither a variable nor the time.
+/// Whether `formula` uses neither a variable, nor the time, nor noise.
 inline bool is_fixed(Expr formula) {
-    return !formula.uses(Role::variable) && !formula.uses(Role::time);
+    return !formula.uses(Role::variable) && !formula.uses(Role::time) && !formula.uses(Role::noise);
 }
 
 } // namespace trophic::model

@@ -52,6 +52,16 @@ struct Array {
     std::size_t size = 0;
 };
 
+/// The terms `amplitude` dW that one Wiener process adds to the changes of some variables.
+struct WienerProcess {
+    struct Term {
+        std::size_t variable;
+        Expr amplitude;
+    };
+    std::size_t symbol; ///< of the noise from which its increments are made
+    std::vector<Term> terms;
+};
+
 /// A model as the user defined it. Named quantities and functions are already expanded.
 struct Model {
     Kind kind = Kind::flow;
@@ -71,6 +81,15 @@ struct Model {
     std::optional<Expr> forcing_period;
     /// If set, `equations` are the Euler map x + step f of the user's flow.
     std::optional<Expr> euler_step;
+    /// Where each symbol of `Role::noise` was written.
+    std::vector<Source> noise_sources;
+    /// Of a flow, whose `equations` are then its drift in Ito's sense.
+    std::vector<WienerProcess> wiener;
+
+    /// Calls `visit` with each formula that may hold a draw. It may change them.
+    void each_drawing_formula(const std::function<void(Expr&)>& visit);
+    /// The same model with each draw at its mean, and no Wiener process.
+    [[nodiscard]] Model skeleton() const;
 
     [[nodiscard]] std::size_t dimension() const { return equations.size(); }
     [[nodiscard]] TimeDomain time() const { return TimeDomain(kind); }

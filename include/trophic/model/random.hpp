@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <cstdint>
 
 namespace trophic::model {
@@ -22,6 +23,30 @@ struct Draw {
     /// As the key of an `Op::draw`.
     [[nodiscard]] std::uint64_t pack() const;
     static Draw unpack(std::uint64_t key);
+};
+
+/// The random numbers of one replicate or one site, which are new at every step.
+///
+/// They come from Philox4x32-10 too, two at a time. Its counter has these words:
+///
+///     member | pair + 2^22 (member / 2^32) + 2^28 purpose | the 64 bits of the time
+///
+/// So a number depends on what it is for and on when its step begins, and on no earlier one.
+struct NoiseStream {
+    /// Keeps apart the numbers that are drawn at one instant.
+    enum class Purpose : std::uint32_t { step, initial, timed_event, state_event, rejection };
+    static constexpr unsigned pair_bits = 22;
+    static constexpr unsigned purpose_shift = 28;
+
+    std::uint64_t key = 0;    ///< see `key_of`
+    std::uint64_t member = 0; ///< the replicate or site, below 2^38
+    Purpose purpose = Purpose::step;
+
+    static std::uint64_t key_of(std::uint64_t seed, std::uint64_t point);
+
+    /// The values of the noise symbols 2 `pair` and 2 `pair` + 1. They are odd multiples of 2^-53,
+    /// and so never 0 or 1.
+    [[nodiscard]] std::array<double, 2> uniform_pair(std::size_t pair, double time) const;
 };
 
 } // namespace trophic::model

@@ -1,4 +1,4 @@
-#include "ensemble.hpp"
+#include "family.hpp"
 #include "single.hpp"
 #include "trophic/analysis/lattice/lattice.hpp"
 #include "trophic/lattice/recipe.hpp"
@@ -34,7 +34,7 @@ Registration lattice_registration() {
     // clang-format on
     const auto make = [](input::Input& input, const store::Reader* stored) {
         return input.grid().axes.empty() ? spatial::make_single(input, stored)
-                                         : spatial::make_ensemble(input, stored);
+                                         : spatial::make_family(input, stored);
     };
     return {"lattice",
             {Feature::lattice_fields, Feature::grid, Feature::design, Feature::forcing,

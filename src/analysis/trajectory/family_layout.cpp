@@ -14,21 +14,13 @@ store::RootNames names_before_axes(const Question& question, std::vector<std::st
     return names;
 }
 
-store::Dataset time_scale(const Question& question) {
-    solve::Vector times(question.schedule.count);
-    for (std::uint64_t k = 0; k < times.size(); ++k)
-        times[k] = question.schedule.time(k);
-    store::Dataset scale = store::scale("time", std::move(times));
-    scale.attributes["long_name"] = std::string(question.dynamics.time().time_name());
-    return scale;
-}
-
 } // namespace
 
 FamilyLayout::FamilyLayout(const Question& question)
     : question_(question), names_(names_before_axes(question, variable_datasets_)),
-      axes_(question.grid, names_), time_(time_scale(question)), fields_(lay_out_fields()),
-      table_(question.grid.shape(), fields_), outputs_(question.outputs) {}
+      axes_(question.grid, names_), time_(question.schedule.scale(question.dynamics.time())),
+      fields_(lay_out_fields()), table_(question.grid.shape(), fields_),
+      outputs_(question.outputs) {}
 
 std::vector<store::Dataset> FamilyLayout::lay_out_fields() {
     using store::Type;

@@ -37,31 +37,11 @@ double read_start_time(input::Input& input) {
     return time;
 }
 
-Schedule read_schedule(const input::Input& input, double start_time) {
-    constexpr double default_intervals = 10000;
-    constexpr double most_samples = 1e12;
-    const auto [transient, duration] = read_span(input);
-    const bool flow = !input.model().time().discrete();
-    const input::Setting* given = input.find("trajectory.sample_every");
-    const model::Source& source = (given != nullptr ? *given : input["run.duration"]).source;
-    const double every = given != nullptr ? given->number : flow ? duration / default_intervals : 1;
-    if (!input.model().time().admits(every))
-        throw InputError(source, "a map is sampled after a whole number of steps");
-    // A duration that is a whole number of intervals but for rounding is sampled at its very end.
-    const double ratio = duration / every;
-    const bool fits = std::abs(ratio - std::round(ratio)) <= (flow ? 1e-13 * ratio : 0);
-    const double intervals = fits ? std::round(ratio) : std::floor(ratio);
-    if (intervals < 1)
-        throw InputError(source,
-                         fmt::format("sample_every is longer than the duration, {}", duration));
-    if ((std::abs(start_time) + transient + duration) / every > most_samples &&
-        (flow || intervals > most_samples))
-        throw InputError(source, fmt::format("samples {:g} apart are too close for a run to {:g}; "
-                                             "raise [trajectory] sample_every",
-                                             every, transient + duration));
-    const double first = start_time + transient;
-    return {first, every, first + (fits ? duration : intervals * every),
-            static_cast<std::uint64_t>(intervals) + 1};
+Schedule read_samples(const input::Input& input, double start_time) {
+    constexpr double usual_intervals = 10000;
+    const double usual =
+        input.model().time().discrete() ? 1 : read_span(input).duration / usual_intervals;
+    return read_schedule(input, "trajectory", usual, start_time);
 }
 
 /// The flow that an input with `euler_step` would be without it.
@@ -83,7 +63,7 @@ Question::Question(input::Input& input)
     : grid(input.grid()), variables(input.model().variable_names()),
       outputs(input.model().resolve(input.outputs(), grid.symbols())), section(read_section(input)),
       events(input.model().events), dynamics(read_dynamics(input, default_tolerance)),
-      start_time(read_start_time(input)), schedule(read_schedule(input, start_time)),
+      start_time(read_start_time(input)), schedule(read_samples(input, start_time)),
       exponents(read_exponents(input, "trajectory.exponents")),
       iterates(input["trajectory.iterates"].count()), box(input.box()[0]) {
     constexpr std::size_t most_iterates = 16;

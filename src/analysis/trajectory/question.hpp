@@ -1,20 +1,10 @@
 #pragma once
 
+#include "trophic/analysis/noise.hpp"
+#include "trophic/analysis/schedule.hpp"
 #include "trophic/analysis/stepping.hpp"
 
 namespace trophic::analysis::trajectory {
-
-/// The times of the samples.
-struct Schedule {
-    double first = 0;
-    double every = 1;
-    double last = 0;
-    std::uint64_t count = 1;
-
-    [[nodiscard]] double time(std::uint64_t sample) const {
-        return sample + 1 == count ? last : first + static_cast<double>(sample) * every;
-    }
-};
 
 /// One orbit to trace.
 struct OrbitRequest {

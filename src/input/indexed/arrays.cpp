@@ -202,8 +202,18 @@ std::optional<Expr> Arrays::reduce(const Source& name, std::span<const Expr> arg
     const model::Symbol own{Role::index, range_of_.size()};
     range_of_.push_back(range_of_[named.index]);
     reductions.push_back({name, op->second, own.index});
-    const Expr body =
-        substitute(arguments[1], [&](model::Symbol s) { return Expr(s == named ? own : s); });
+    const auto rule = [&](Expr node, std::span<const Expr> u) -> std::optional<Expr> {
+        if (!is_fresh_draw(node))
+            return node == arguments[0] ? std::optional(Expr(own)) : std::nullopt;
+        std::vector<Expr> indices(u.begin(), u.end());
+        indices.emplace_back(own);
+        if (indices.size() > 2)
+            throw InputError(subscripts[node.function()].source,
+                             "a draw is made for each value of at most two indices, those of its "
+                             "line and of the sums around it; name it in [define]");
+        return Expr::make(Op::subscript, indices, node.function());
+    };
+    const Expr body = model::rewrite(arguments.subspan(1), rule)[0];
     return Expr::make(Op::reduce, {&body, 1}, reductions.size() - 1);
 }
 
@@ -230,6 +240,15 @@ Expr Arrays::draw(const Source& name, const ArrayLine& line) {
         stream = (stream + stride) % model::Draw::streams;
     return at_own_element({.source = name, .normal = name.text == "normal", .stream = stream},
                           line);
+}
+
+Expr Arrays::fresh_draw(const Source& name, const ArrayLine* line) {
+    std::vector<Expr> own;
+    for (std::size_t k = 0; line != nullptr && k < 2; ++k)
+        if (line->indices[k])
+            own.emplace_back(model::Symbol{Role::index, *line->indices[k]});
+    subscripts.push_back({.source = name, .fresh = true});
+    return Expr::make(Op::subscript, own, subscripts.size() - 1);
 }
 
 void Arrays::describe(ArrayDefinition& array, std::size_t first, model::Model& model) {

@@ -72,6 +72,7 @@ struct Subscript {
     Element origin{};
     bool normal = false;
     std::uint32_t stream = 0;
+    bool fresh = false; ///< whether it is a symbol of noise, one for each value of its subscripts
 };
 
 /// What an `Op::reduce` does.
@@ -119,7 +120,13 @@ public:
                                       std::span<const model::Expr> arguments);
     /// A standard normal or uniform number for each element of `line`.
     model::Expr draw(const model::Source& name, const ArrayLine& line);
-    /// Likewise a cell of a table, or of its `column` if one is named.
+    /// A symbol of noise for each element of `line`, if there is one, and for each term of the sums
+    /// that come to enclose it.
+    model::Expr fresh_draw(const model::Source& name, const ArrayLine* line);
+    [[nodiscard]] bool is_fresh_draw(model::Expr node) const {
+        return node.op() == model::Op::subscript && subscripts[node.function()].fresh;
+    }
+    /// For each element of `line`, a cell of a table, or of its `column` if one is named.
     model::Expr cell(const model::Source& name, const ArrayLine& line, const NumberTable& table,
                      const model::Source* column);
     [[nodiscard]] bool has_draws() const { return !streams_.empty(); }

@@ -258,6 +258,10 @@ Instances::Value Instances::read(Term& term) {
             place += subscript.steps[k] * static_cast<std::size_t>(at[k] - subscript.origin[k]);
         return {subscript.table->values[place]};
     }
+    if (subscript.fresh) {
+        const auto [symbol, is_new] = noise_.try_emplace({term.function, at});
+        return {0, is_new ? symbol->second = host_.noise(subscript.source) : symbol->second};
+    }
     const auto counter = [](std::int64_t value) {
         return static_cast<std::uint32_t>(value) % (1U << 24U);
     };
@@ -300,8 +304,9 @@ Instances::Value Instances::element(const Subscript& subscript, Element at) {
     const std::uint64_t before = epoch_;
     const Value value = evaluate(term);
     if (array.section() == "parameters" && value.formula && !is_fixed(*value.formula))
-        throw fault(line.entry.value, "a parameter cannot depend on a variable or on t; a quantity "
-                                      "that does belongs in [define]");
+        throw fault(line.entry.value,
+                    "a parameter cannot depend on a variable, on t or on noise; a quantity "
+                    "that does belongs in [define]");
     if (!std::isfinite(value.number))
         throw fault(line.entry.value, "this is not a finite number");
     // A matrix's element is cheaper to make again than to keep, unless it rests on many others.

@@ -17,6 +17,8 @@ public:
         /// A formula of parameters as a number, unless an analysis varies one that it rests on.
         std::function<std::optional<double>(model::Expr)> number;
         std::function<model::Expr()> seed;
+        /// A new symbol of noise, for the call of this name.
+        std::function<model::Expr(const model::Source&)> noise;
     };
 
     Instances(Arrays& arrays, Host host) : arrays_(arrays), host_(std::move(host)) {}
@@ -98,6 +100,7 @@ private:
     std::unordered_map<model::Expr, Term> terms_;
     std::unordered_map<const ArrayLine*, Term*> line_terms_;
     std::unordered_map<const ArrayDefinition*, std::unordered_map<std::size_t, Value>> elements_;
+    std::map<std::pair<std::size_t, Element>, model::Expr> noise_; ///< by subscript and element
     std::vector<Binding> bindings_;
     std::uint64_t epoch_ = 1; ///< moves on whenever an index changes
     std::size_t depth_ = 0;

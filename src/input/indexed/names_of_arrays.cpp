@@ -26,8 +26,12 @@ void Names::start_arrays(const Document& document) {
         const auto own = symbol("seed");
         return own && own->role == Role::parameter ? Expr(*own) : formula(text);
     };
+    const auto noise = [this](const Source& name) {
+        return add_noise(name, name.text == "white_noise");
+    };
     instances_ = std::make_unique<Instances>(
-        *arrays_, Instances::Host{[this](Expr formula) { return fixed_number(formula); }, seed});
+        *arrays_,
+        Instances::Host{[this](Expr formula) { return fixed_number(formula); }, seed, noise});
 
     const auto vary = [&](const Source& name) { varied_.emplace(without_blanks(name.text), name); };
     for (const Entry& entry : document.section("grid"))
@@ -183,7 +187,7 @@ bool Names::draws_by_seed() const {
 void Names::finish_arrays() {
     for (const auto& [array, first] : placed_)
         arrays_->describe(*array, first, model_);
-    if (seed_axis_ && !arrays_->has_draws())
+    if (seed_axis_ && !arrays_->has_draws() && white_.empty())
         throw InputError(*seed_axis_, "the axis 'seed' would change nothing, since no indexed "
                                       "parameter or initial value uses uniform or normal");
 }

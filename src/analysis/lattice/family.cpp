@@ -1,4 +1,4 @@
-#include "ensemble.hpp"
+#include "family.hpp"
 
 #include "lattice_solver.hpp"
 #include "trophic/analysis/axes.hpp"
@@ -17,14 +17,6 @@ namespace {
 
 constexpr auto stored_soundly = store::RecordTable::State::done;
 
-void check_seeds(const input::Grid& grid) {
-    for (const input::Axis& axis : grid.axes)
-        for (const double value : axis.values)
-            if (!axis.symbol && (value < 0 || value != std::floor(value) || value > 0x1p53))
-                throw model::InputError(
-                    axis.source, fmt::format("a seed is a whole number, 0 or more, not {}", value));
-}
-
 Axes axes_beside_totals(const Setup& setup, const input::Grid& grid) {
     std::vector<std::string> reserved{"generation"};
     for (const std::string& name : setup.names)
@@ -33,14 +25,12 @@ Axes axes_beside_totals(const Setup& setup, const input::Grid& grid) {
     return {grid, root};
 }
 
-class Ensemble final : public DistributedAnalysis {
+class Family final : public DistributedAnalysis {
 public:
-    Ensemble(input::Input& input, const store::Reader* stored)
+    Family(input::Input& input, const store::Reader* stored)
         : setup_(input, stored), grid_(input.grid()), axes_(axes_beside_totals(setup_, grid_)),
           generations_(store::counting_scale("generation", setup_.last_generation + 1)),
-          table_(grid_.shape(), total_fields()) {
-        check_seeds(grid_);
-    }
+          table_(grid_.shape(), total_fields()) {}
 
     [[nodiscard]] std::vector<store::Dataset> datasets() const override {
         std::vector<store::Dataset> all = axes_.datasets();
@@ -219,8 +209,8 @@ private:
 
 } // namespace
 
-std::unique_ptr<Analysis> make_ensemble(input::Input& input, const store::Reader* stored) {
-    return std::make_unique<Ensemble>(input, stored);
+std::unique_ptr<Analysis> make_family(input::Input& input, const store::Reader* stored) {
+    return std::make_unique<Family>(input, stored);
 }
 
 } // namespace trophic::analysis::spatial
