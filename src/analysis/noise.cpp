@@ -70,21 +70,43 @@ Halving Noise::halving(const stochastic::Origin& origin, double time, double int
 }
 
 std::vector<store::Dataset> Noise::step_fields(const Axes& axes, store::RootNames& names) const {
+    const store::Dataset held = axes.field(names.claim("held"), store::Type::float64,
+                                           "share of paths with a population held at 1e-250");
     if (!system.is_flow())
-        return {};
-    return {axes.field(names.claim("step"), store::Type::float64, "longest step of the scheme"),
+        return {held};
+    return {held,
+            axes.field(names.claim("step"), store::Type::float64, "longest step of the scheme"),
             axes.field(names.claim("step_choice"), store::Type::int8, "how the step was chosen")
                 .with_flags(stochastic::halving_names)};
 }
 
-void StepReport::add(std::span<const double> step_fields, bool failed, bool held) {
+solve::Vector Noise::step_values(double held, const Halving& halving) const {
+    if (!system.is_flow())
+        return {held};
+    return {held, halving.step, static_cast<double>(halving.state)};
+}
+
+std::size_t Noise::exponents(input::Input& input, const std::string& key) const {
+    if (system.has_tangents())
+        return read_exponents(input, key);
+    const std::string reason = fmt::format(
+        "a noisy model {} has no Lyapunov exponents that derivatives could give",
+        system.is_flow() ? "that switches or jumps where its state says" : "that rounds its state");
+    if (input.change_default(key, "0"))
+        input.note(system.noise_sources[0], reason + ", so none are found");
+    else if (read_exponents(input, key) > 0)
+        throw model::InputError(input[key].source, reason + "; set exponents = 0");
+    return 0;
+}
+
+void StepReport::add(std::span<const double> step_values, bool failed) {
     ++points_[0];
     points_[1] += failed ? 1 : 0;
-    points_[2] += held ? 1 : 0;
-    if (step_fields.empty())
+    points_[2] += step_values[0] > 0 ? 1 : 0;
+    if (step_values.size() == 1)
         return;
-    steps_.include(step_fields[0]);
-    ++choices_.at(static_cast<std::size_t>(step_fields[1]));
+    steps_.include(step_values[1]);
+    ++choices_.at(static_cast<std::size_t>(step_values[2]));
 }
 
 void StepReport::write(const survey::Readers& readers, Json& summary) {

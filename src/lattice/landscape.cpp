@@ -38,7 +38,7 @@ std::vector<FieldUse> uses_of(std::span<const model::SpatialField> fields,
                               std::span<const model::Expr> formulas) {
     std::vector<FieldUse> uses;
     for (const model::Expr node : model::nodes_of(formulas)) {
-        if (node.op() != model::Op::symbol)
+        if (node.op() != model::Op::symbol || !node.uses(model::Role::field))
             continue;
         FieldUse& use = uses.emplace_back(FieldUse{node.symbol().index});
         const FieldKind kind = fields[use.field].kind;
@@ -81,7 +81,9 @@ void Landscape::survey(std::span<const model::Expr> formulas, Range rows, Range 
         for (std::int64_t column = columns.first; column < columns.last; ++column) {
             for (const FieldUse& use : uses)
                 values[use.field] = value_of(use, row, column);
-            visit(row, column, evaluator({.fields = values}));
+            const model::NoiseStream own{
+                noise.key, static_cast<std::uint64_t>(row * width + column), noise.purpose};
+            visit(row, column, evaluator({.fields = values, .noise = own}));
         }
     }
 }

@@ -190,9 +190,12 @@ void Pipeline::lay_rows(Step& step, std::int64_t row) {
 
 void Pipeline::compute(Step& step, std::int64_t row, Range strip,
                        std::optional<BoundsViolation>& violation) {
-    const RowSegment segment{row, strip, step.arrays};
-    if (step.runner(segment) && storage_.patch.rows.holds(row))
-        inspect(step, segment, violation);
+    const RowSegment segment{row, strip, step.arrays, &causes_};
+    if (step.runner(segment)) {
+        if (storage_.patch.rows.holds(row))
+            inspect(step, segment, violation);
+        causes_.clear();
+    }
     const auto rows = std::span(step.arrays).first(step.taps.size());
     if (strip.last < step.columns.last) {
         for (double*& values : rows)
@@ -227,7 +230,9 @@ void Pipeline::inspect(const Step& step, const RowSegment& segment,
             (!violation || std::tie(pass, row, column) <
                                std::tie(violation->pass, violation->row, violation->column)))
             violation = {pass, row, column, step.pass.stage,
-                         watch.limits.complaint(values[column - segment.columns.first])};
+                         causes_.contains(column)
+                             ? causes_.at(column)
+                             : watch.limits.complaint(values[column - segment.columns.first])};
     }
 }
 

@@ -101,6 +101,7 @@ private:
     std::vector<Range> strips_; ///< the first of every step, then the second, and so on
     std::vector<Inflow> inflows_;
     std::vector<double*> needs_halo_;
+    std::map<std::int64_t, std::string> causes_; ///< see `RowSegment`
     Range ticks_;
     std::int64_t longest_lag_ = 0;
 };

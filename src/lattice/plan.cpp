@@ -49,11 +49,13 @@ std::string Limits::complaint(double value) const {
     return value < 0 ? fmt::format("{} is negative ({})", what, value) : what + " is zero";
 }
 
-Plan::Plan(const Recipe& recipe, std::span<const double> coordinates) : geometry(recipe.geometry) {
+Plan::Plan(const Recipe& recipe, std::span<const double> coordinates, std::uint64_t key)
+    : geometry(recipe.geometry), noise_key(key) {
     Planner planner(recipe, coordinates, *this);
     for (std::size_t i = 0; i < recipe.system.dimension(); ++i) {
         const model::Definition& written = recipe.model.initial[i];
-        initial.push_back(planner.at_point(recipe.system.initial[i]));
+        initial.push_back(
+            planner.at_point((recipe.noisy ? recipe.noisy->system : recipe.system).initial[i]));
         planner.constrain({initial.back(), written.source},
                           {"the initial value of " + written.name});
     }

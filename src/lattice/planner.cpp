@@ -23,7 +23,7 @@ constexpr std::size_t most_passes = 32;
 
 bool varies_in_space_alone(Expr formula) {
     return !formula.uses(Role::variable) && !formula.uses(Role::time) &&
-           !formula.uses(Role::argument);
+           !formula.uses(Role::argument) && !formula.uses(Role::noise);
 }
 
 bool is_long(const FusedPass& fused) {
@@ -139,7 +139,7 @@ void Planner::constrain(const Stage::Argument& value, const Limits& limits) {
     if (const auto number = value.formula.constant()) {
         if (!limits.admit(*number))
             throw InputError(value.source, limits.complaint(*number));
-    } else if (varies_in_space_alone(value.formula) &&
+    } else if ((varies_in_space_alone(value.formula) || value.formula.uses(Role::noise)) &&
                std::ranges::none_of(plan.constraints, is_same)) {
         plan.constraints.push_back({value, limits});
     }

@@ -1,4 +1,5 @@
 #include "flow.hpp"
+#include "noisy_reaction.hpp"
 #include "stages.hpp"
 #include "stencil.hpp"
 
@@ -18,7 +19,12 @@ void plan_react(const Stage& stage, Planner& planner) {
         formulas.push_back(planner.at_point(equation));
     std::vector<std::size_t> variables(formulas.size());
     std::iota(variables.begin(), variables.end(), 0);
-    if (discrete) {
+    if (planner.recipe.noisy) {
+        const double time = discrete ? 1 : planner.number(stage.arguments[0], "the time");
+        if (time > 0)
+            planner.update(variables, plan_noisy_reaction(time, planner));
+        planner.clock += time;
+    } else if (discrete) {
         planner.update(variables, formula_pass(planner.localise(formulas)));
         planner.clock += 1;
     } else if (const double time = planner.number(stage.arguments[0], "the time"); time > 0) {

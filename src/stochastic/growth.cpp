@@ -1,7 +1,7 @@
 #include "trophic/model/library.hpp"
 #include "trophic/model/linearisation.hpp"
 #include "trophic/orbit/orbit.hpp"
-#include "trophic/stochastic/scheme.hpp"
+#include "trophic/stochastic/paths.hpp"
 
 namespace trophic::stochastic {
 
@@ -38,6 +38,17 @@ std::size_t Growth::add(Scheme& scheme, Update scaling, std::span<const Expr> fa
     scheme.add(scheme.each_step, std::move(scaling));
     scheme.add(scheme.each_step, std::move(folding));
     return first;
+}
+
+double Growth::logarithm(const Paths& paths, std::size_t first_row, std::size_t vector,
+                         std::size_t path) {
+    const std::size_t row = first_row + 2 * vector;
+    return std::log(paths(row, path)) + paths(row + 1, path);
+}
+
+void Growth::clear(Paths& paths, std::size_t first_row, std::size_t vectors) {
+    for (std::size_t k = 0; k < 2 * vectors; ++k)
+        paths.fill(first_row + k, k % 2 == 0 ? 1 : 0);
 }
 
 std::size_t Scheme::add_gram_schmidt() {

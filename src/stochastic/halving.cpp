@@ -156,6 +156,25 @@ void Halving::judge(std::span<const Comparison> comparisons, bool failed, double
         state = State::gave_up;
 }
 
+Pilot small_pilot(const NoisySystem& noisy, Origin origin, Segment span, double step,
+                  double tolerance) {
+    const double steps = std::min((span.end - span.begin) / step, static_cast<double>(span.steps));
+    const auto time = [=](std::uint64_t k) {
+        const int halvings = static_cast<int>(most_compared_times - 1 - k);
+        return std::min(span.begin + step * std::ceil(std::ldexp(steps, -halvings)), span.end);
+    };
+    Pilot pilot{.origin = std::move(origin),
+                .start_time = span.begin,
+                .time = time,
+                .times = most_compared_times,
+                .rows = std::vector<std::size_t>(noisy.dimension()),
+                .replicates = 16,
+                .replicates_of_result = 1e4,
+                .tolerance = tolerance};
+    std::iota(pilot.rows.begin(), pilot.rows.end(), 0);
+    return pilot;
+}
+
 std::uint64_t blocks_in_round(const Kernel& kernel, double steps, std::size_t summaries) {
     // About a fifth of a second, and 32 MB.
     constexpr double most_operations = 4e9;

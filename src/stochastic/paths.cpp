@@ -159,6 +159,14 @@ bool Paths::is_finite(std::size_t path) const {
     return true;
 }
 
+std::vector<double> Paths::extinction_times(std::size_t path) const {
+    std::vector<double> times;
+    for (std::size_t i = 0; i < kernel_.scheme.system.dimension(); ++i)
+        times.push_back((*this)(kernel_.scheme.first_death_row + i, path));
+    std::ranges::replace(times, HUGE_VAL, NAN);
+    return times;
+}
+
 std::string Paths::complaint(std::size_t path) const {
     const std::size_t row = kernel_.scheme.fault_row;
     const auto code = static_cast<std::size_t>((*this)(row, path));

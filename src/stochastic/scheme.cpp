@@ -145,7 +145,8 @@ void Scheme::add_bookkeeping(std::vector<Update>& list, Expr time) {
     }
     update.set(held_row, 1);
     update.condition = model::pairwise(Op::max, held);
-    add(list, update);
+    if (options_.holds_populations)
+        add(list, update);
 
     Update deaths{.instant = Instant::end};
     for (std::size_t i = 0; i < died.size() && options_.extinction_times; ++i)

@@ -20,10 +20,11 @@ PLAIN = """
 MAPS = ["cobweb2", "del_log", "nochaos"]
 # Those with events, and a time in which some have fired.
 EVENTS = {"delta": 20, "duck": 150, "duckx": 150, "iaf": 10, "tyson": 200}
+NOISY = ["fhn_noise", "julia", "kohox", "nthet", "osc"]
 # What each is refused for, and a word of the line that the message must point to.
 REFUSED = {
     ("delays", "delay"): "dde delay myret",
-    ("noise", "wiener|markov|ran"): "fhn_noise julia kepler kohox nthet osc",
+    ("Markov chains", "markov"): "kepler",
     ("networks", "special"): "amari amari2 amarig clustor gill_bruss junk junk2 nnet2",
     ("integral equations", "int"): "angela cuplamdif fr lamvolt tstvol2 voltex1 voltex2 vtst",
     ("algebraic equations", "0="): "dae dae_ex1 dae_ex2 dae_ex3",
@@ -39,7 +40,8 @@ pytestmark = pytest.mark.skipif(
 
 
 def test_no_example_is_left_out():
-    assert sorted([*PLAIN, *EVENTS, *CAUSES]) == sorted(ode.stem for ode in EXAMPLES.glob("*.ode"))
+    listed = sorted([*PLAIN, *EVENTS, *NOISY, *CAUSES])
+    assert listed == sorted(ode.stem for ode in EXAMPLES.glob("*.ode"))
 
 
 @pytest.mark.parametrize("name", PLAIN)
@@ -67,6 +69,15 @@ def test_a_model_with_events_agrees(name):
     ours = run(model, "--trajectory.exponents=0")
     assert ours["global_1_time"].size > 0
     assert_agree(ours, xppaut(model))
+
+
+@pytest.mark.parametrize("name", NOISY)
+def test_a_noisy_model_agrees_in_its_spread(name):
+    """The two programs draw different numbers."""
+    model = with_lines(EXAMPLES / f"{name}.ode", "@ bound=1e30,maxstor=100000")
+    ours, theirs = run(model, "--trajectory.exponents=0"), xppaut(model)
+    spreads = [[np.std(columns[key]) for key in theirs.variables] for columns in (ours, theirs.columns)]
+    assert np.mean(spreads[0]) == pytest.approx(np.mean(spreads[1]), rel=0.25)
 
 
 @pytest.mark.parametrize("name", CAUSES)

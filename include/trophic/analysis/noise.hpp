@@ -21,9 +21,15 @@ public:
     [[nodiscard]] stochastic::Halving halving(const stochastic::Origin& origin, double time,
                                               double interval) const;
 
-    /// The datasets `step` and `step_choice` of a flow, with their names from `names`.
+    /// The dataset `held`, and for a flow `step` and `step_choice`, with their names from `names`.
     [[nodiscard]] std::vector<store::Dataset> step_fields(const Axes& axes,
                                                           store::RootNames& names) const;
+    /// Their values.
+    [[nodiscard]] solve::Vector step_values(double held, const stochastic::Halving& halving) const;
+
+    /// How many Lyapunov exponents the setting `key` asks for. A model whose tangent vectors do not
+    /// tell how a disturbance grows has none by default, and is refused any.
+    [[nodiscard]] std::size_t exponents(input::Input& input, const std::string& key) const;
 
     stochastic::NoisySystem system;
     stochastic::Scheme::Options options;
@@ -39,8 +45,8 @@ private:
 /// What the stored points of a noisy run say of their steps, and of paths that met a limit.
 class StepReport {
 public:
-    /// `step_fields` are the values of `Noise::step_fields`, and empty for a map.
-    void add(std::span<const double> step_fields, bool failed, bool held);
+    /// Adds a point; see `Noise::step_values`.
+    void add(std::span<const double> step_values, bool failed = false);
     /// Collective. Adds `step`, `step_choice` and the notes to the first reader's `summary`.
     void write(const survey::Readers& readers, Json& summary);
 

@@ -11,7 +11,16 @@
 namespace trophic::attractor {
 
 // Result files hold the values of these four, so each may only be added to.
-enum class Regime { pending, fixed_point, periodic, quasiperiodic, chaotic, divergent, undecided };
+enum class Regime {
+    pending,
+    fixed_point,
+    periodic,
+    quasiperiodic,
+    chaotic,
+    divergent,
+    undecided,
+    stochastic
+};
 enum class Stability { unknown, stable, neutral, unstable };
 enum class Swing { none, small, large, mixed };
 /// Why an orbit is `Regime::undecided`.
@@ -29,8 +38,9 @@ enum class Cause {
     ambiguous_sliding
 };
 
-inline const std::vector<std::string> regime_names{
-    "pending", "fixed_point", "periodic", "quasiperiodic", "chaotic", "divergent", "undecided"};
+inline const std::vector<std::string> regime_names{"pending",       "fixed_point", "periodic",
+                                                   "quasiperiodic", "chaotic",     "divergent",
+                                                   "undecided",     "stochastic"};
 inline const std::vector<std::string> stability_names{"unknown", "stable", "neutral", "unstable"};
 inline const std::vector<std::string> swing_names{"none", "small", "large", "mixed"};
 

@@ -25,9 +25,13 @@ struct Landscape {
     /// Part of a row of the model's nth raster.
     std::function<std::vector<double>(std::size_t n, std::int64_t row, Range columns)> raster;
 
+    /// For draws at a site, whose member is its number when the rows are laid end to end.
+    model::NoiseStream noise;
+    std::int64_t width = 0;
+
     using Visitor =
         std::function<void(std::int64_t row, std::int64_t column, std::span<const double> values)>;
-    /// Evaluates `formulas`, which use fields alone, at each site of a rectangle.
+    /// Evaluates `formulas`, which use fields and draws alone, at each site of a rectangle.
     void survey(std::span<const model::Expr> formulas, Range rows, Range columns,
                 const Visitor& visit) const;
 };

@@ -5,6 +5,7 @@
 #include "trophic/lattice/landscape.hpp"
 
 #include <limits>
+#include <map>
 
 namespace trophic::lattice {
 
@@ -43,6 +44,8 @@ struct RowSegment {
     /// each write; then the time. Beyond an edge that is not periodic, rows hold zeros, and so do
     /// the two nearest columns. A pass may read and write up to `Patch::padding` columns too far.
     std::span<double* const> arrays;
+    /// Where a pass that writes NaN may say why, by column.
+    std::map<std::int64_t, std::string>* causes = nullptr;
 };
 
 /// One loop over the sites. A stage is one pass or a few.
@@ -93,8 +96,9 @@ void schedule(FusedPass& fused);
 
 /// A generation of one lattice, checked and broken into passes but not yet compiled.
 struct Plan {
-    /// `coordinates` are those of a point of the grid. Throws `InputError`.
-    Plan(const Recipe& recipe, std::span<const double> coordinates);
+    /// `coordinates` are those of a point of the grid. `key` is that of its noise. Throws
+    /// `InputError`.
+    Plan(const Recipe& recipe, std::span<const double> coordinates, std::uint64_t key = 0);
 
     /// Throws `InputError` if an initial value, a share or a kernel is out of bounds in `rows`.
     void check(const Landscape& landscape, Range rows) const;
@@ -116,13 +120,22 @@ struct Plan {
         std::shared_ptr<const DispersalKernel> kernel; ///< null if it varies in space or time
     };
 
+    /// A stage `react` with noise. Parameter k of its system is the kth of `symbols`.
+    struct NoisyReaction {
+        std::shared_ptr<const stochastic::NoisySystem> system;
+        std::vector<model::Symbol> symbols;
+        double duration;
+    };
+
     Geometry geometry;
+    std::uint64_t noise_key;
     std::vector<FusedPass> fused_passes;
     std::vector<model::Expr> initial;
     std::vector<model::Expr> fixed_fields;
     double generation_time = 0; ///< how far a generation advances t
     std::vector<Constraint> constraints;
     std::vector<Dispersal> dispersals;
+    std::optional<NoisyReaction> longest_noisy_reaction;
 };
 
 } // namespace trophic::lattice

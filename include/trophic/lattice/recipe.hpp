@@ -3,6 +3,7 @@
 #include "trophic/input/input.hpp"
 #include "trophic/lattice/geometry.hpp"
 #include "trophic/orbit/dynamics.hpp"
+#include "trophic/stochastic/noisy_system.hpp"
 
 namespace trophic::lattice {
 
@@ -31,6 +32,8 @@ struct Recipe {
     model::Model model; ///< for its names, sources and fields
     orbit::Stepping stepping;
     double occupied_above; ///< the magnitude above which a density occupies its site
+    /// If there is noise. `system` is then its skeleton.
+    std::optional<stochastic::NoisySystem> noisy;
 };
 
 /// Reads a list of stages. Throws `InputError`.

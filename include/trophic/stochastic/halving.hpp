@@ -56,6 +56,11 @@ struct Pilot {
     double tolerance;
 };
 
+/// A few replicates, for a run that has one path: over `span`, or as many of `step` as it has. They
+/// are compared at times that double, since in chaos only the early ones show what a step does.
+Pilot small_pilot(const NoisySystem& noisy, Origin origin, Segment span, double step,
+                  double tolerance);
+
 /// Collective in the job's ranks. Makes trials until `halving` has its step.
 Task<bool> find_step(Job& job, Kernel& kernel, const Pilot& pilot, Halving& halving);
 

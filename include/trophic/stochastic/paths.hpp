@@ -63,6 +63,8 @@ public:
     void write(std::size_t row, std::span<const double> values);
     void fill(std::size_t row, double value);
     [[nodiscard]] bool is_finite(std::size_t path) const;
+    /// When each variable's species first died out, or NaN. The scheme must keep these.
+    [[nodiscard]] std::vector<double> extinction_times(std::size_t path) const;
 
     Position position;
 

@@ -49,6 +49,8 @@ public:
         std::size_t tangents = 0;
         bool extinction_times = false;
         bool event_counts = false;
+        /// Whether populations are held at `least_population`. That would hurry a front along.
+        bool holds_populations = true;
     };
 
     /// `noisy` outlives it.
@@ -93,15 +95,19 @@ private:
     std::size_t first_previous_row_ = 0; ///< the state as the step or the stop found it
 };
 
+class Paths;
+
 /// The growth of a vector that is scaled back to length 1 at every step. It has two rows: a
 /// product of the factors, and the sum of the logarithms of earlier such products.
 struct Growth {
-    static constexpr std::size_t rows = 2;
 
     /// Adds the rows for as many vectors as there are `factors`, and their updates to each step.
     /// `scaling` is the update that scales the vectors. Gives the first row.
     static std::size_t add(Scheme& scheme, Update scaling, std::span<const Expr> factors);
-    static double logarithm(double product, double sum) { return sum + std::log(product); }
+    /// Of one vector of one path, since the start or since `clear`.
+    static double logarithm(const Paths& paths, std::size_t first_row, std::size_t vector,
+                            std::size_t path);
+    static void clear(Paths& paths, std::size_t first_row, std::size_t vectors);
 };
 
 } // namespace trophic::stochastic

@@ -78,8 +78,7 @@ std::vector<store::Dataset> Layout::lay_out_fields() {
     first_of_ending_ = fields.size();
     fields.push_back(axes_.field(root_.claim("diverged"), Type::float64,
                                  "share of replicates that ceased to be finite"));
-    fields.push_back(axes_.field(root_.claim("held"), Type::float64,
-                                 "share of replicates with a population held at 1e-250"));
+
     std::ranges::move(question_.noise.step_fields(axes_, root_), std::back_inserter(fields));
     return fields;
 }
@@ -146,10 +145,10 @@ void Layout::write(const Replicator& replicator, const Tally& tally,
             write_deaths(replicator, tally, quantity, record);
     }
     const std::span<double> last = record.subspan(table_.offset(first_of_ending_));
-    const std::array values{tally.summaries[question_.cells() + Tally::failed].mean,
-                            tally.summaries[question_.cells() + Tally::held].mean,
-                            tally.halving.step, static_cast<double>(tally.halving.state)};
-    std::copy_n(values.begin(), last.size(), last.begin());
+    const auto extras = std::span(tally.summaries).subspan(question_.cells());
+    last[0] = extras[Tally::failed].mean;
+    std::ranges::copy(question_.noise.step_values(extras[Tally::held].mean, tally.halving),
+                      &last[1]);
     // One NaN for all, whatever made it.
     std::ranges::replace_if(
         record, [](double x) { return std::isnan(x); }, NAN);

@@ -40,7 +40,7 @@ public:
         return record.subspan(table_.offset(field),
                               table_.offset(field + 1) - table_.offset(field));
     }
-    /// The shares of `Tally::Extra`, and then the values of `Noise::step_fields`.
+    /// The share of replicates that diverged, and then the `Noise::step_values`.
     [[nodiscard]] std::span<const double> ending(std::span<const double> record) const {
         return record.subspan(table_.offset(first_of_ending_));
     }

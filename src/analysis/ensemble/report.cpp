@@ -121,8 +121,7 @@ Json summarise(const Question& question, const Layout& layout, const survey::Rea
         ++counts[done];
         counts[long_tailed] += has_long_tail(question, layout, record) ? 1 : 0;
         const Record ending = layout.ending(record);
-        steps.add(ending.subspan(Tally::extras), ending[Tally::failed] > 0,
-                  ending[Tally::held] > 0);
+        steps.add(ending.subspan(1), ending[0] > 0);
         for (std::size_t i = 0; i < risks.size(); ++i)
             risks[i].include(layout.part(record, i, Layout::extinct).back());
         if (question.grid.size() == 1)

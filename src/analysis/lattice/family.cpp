@@ -35,7 +35,7 @@ public:
     [[nodiscard]] std::vector<store::Dataset> datasets() const override {
         std::vector<store::Dataset> all = axes_.datasets();
         all.push_back(generations_);
-        for (const auto& group : {table_.datasets(), setup_.rasters()})
+        for (const auto& group : {table_.datasets(), setup_.constants()})
             all.insert(all.end(), group.begin(), group.end());
         return all;
     }
@@ -78,14 +78,17 @@ public:
             lattices.push_back(summarise_member(std::span(digests).subspan(first, width)));
         std::sort(lattices.begin(), lattices.end(),
                   [](const Json& a, const Json& b) { return a["point"] < b["point"]; });
-        return {{"done", static_cast<double>(lattices.size()) / static_cast<double>(grid_.size())},
-                {"rows", setup_.recipe.geometry.rows},
-                {"columns", setup_.recipe.geometry.columns},
-                {"generations", setup_.last_generation},
-                {"axes", axes_.summary()},
-                {"variables", setup_.names},
-                {"broken", broken},
-                {"lattices", std::move(lattices)}};
+        Json summary{
+            {"done", static_cast<double>(lattices.size()) / static_cast<double>(grid_.size())},
+            {"rows", setup_.recipe.geometry.rows},
+            {"columns", setup_.recipe.geometry.columns},
+            {"generations", setup_.last_generation},
+            {"axes", axes_.summary()},
+            {"variables", setup_.names},
+            {"broken", broken},
+            {"lattices", std::move(lattices)}};
+        setup_.report_step(summary);
+        return summary;
     }
 
     [[nodiscard]] std::string describe(const Json& summary) const override {
@@ -112,7 +115,7 @@ public:
         if (lattices.size() > most_listed)
             text +=
                 fmt::format("  and {} more; see 'trophic export'\n", lattices.size() - most_listed);
-        return text;
+        return text + describe_step(summary);
     }
 
     void export_csv(const store::Reader& file, Csv& csv) const override {
@@ -169,7 +172,7 @@ private:
             const Member member(setup_, grid_, point);
             bytes = std::max(bytes, member.plan.bytes(1));
             if (sites < most_sites)
-                setup_.check_briefly(member.plan, member.seed);
+                setup_.check_briefly(member.plan, point);
             sites += member.plan.geometry.sites();
         }
         return bytes + survey::buffer_bytes +

@@ -8,11 +8,8 @@
 namespace trophic::analysis::spatial {
 
 Member::Member(const Setup& setup, const input::Grid& grid, std::uint64_t point)
-    : coordinates(grid.coordinates(point)), seed(setup.seed), plan(setup.recipe, coordinates) {
-    for (std::size_t j = 0; j < grid.axes.size(); ++j)
-        if (!grid.axes[j].symbol)
-            seed = static_cast<std::uint64_t>(coordinates[j]);
-}
+    : coordinates(grid.coordinates(point)),
+      plan(setup.recipe, coordinates, setup.noise_key(point)) {}
 
 void LatticeSolver::work(survey::JobQueue& queue) {
     if (!busy()) {
@@ -28,7 +25,7 @@ void LatticeSolver::begin(std::uint64_t point) {
     point_ = point;
     generation_ = 0;
     const Member& member = member_.emplace(setup_, grid_, point);
-    const lattice::Landscape landscape = setup_.landscape(member.seed, &file_);
+    const lattice::Landscape landscape = setup_.landscape(point, &file_);
     member.plan.check(landscape, {0, member.plan.geometry.rows});
     simulation_.emplace(member.plan, landscape, setup_.recipe.occupied_above, nullptr,
                         kernel_cache_);

@@ -10,7 +10,7 @@ struct Member {
     Member(const Setup& setup, const input::Grid& grid, std::uint64_t point);
 
     std::vector<double> coordinates;
-    std::uint64_t seed;
+
     lattice::Plan plan;
 };
 

@@ -38,7 +38,7 @@ Registration lattice_registration() {
     };
     return {"lattice",
             {Feature::lattice_fields, Feature::grid, Feature::design, Feature::forcing,
-             Feature::series, Feature::timed_events, Feature::discrete_time},
+             Feature::series, Feature::timed_events, Feature::discrete_time, Feature::noise},
             std::move(keys),
             make};
 }

@@ -14,17 +14,17 @@ namespace {
 class Single final : public DistributedAnalysis {
 public:
     Single(input::Input& input, const store::Reader* stored)
-        : setup_(input, stored), plan_(setup_.recipe, {}), archive_(setup_) {}
+        : setup_(input, stored), plan_(setup_.recipe, {}, setup_.noise_key(0)), archive_(setup_) {}
 
     [[nodiscard]] std::vector<store::Dataset> datasets() const override {
         std::vector<store::Dataset> all = archive_.datasets();
-        for (const auto& group : {setup_.rasters(), kernels()})
+        for (const auto& group : {setup_.constants(), kernels()})
             all.insert(all.end(), group.begin(), group.end());
         return all;
     }
 
     [[nodiscard]] Estimate estimate() const override {
-        setup_.check_briefly(plan_, setup_.seed);
+        setup_.check_briefly(plan_, 0);
         return {{setup_.forecast({})}, plan_.bytes(1)};
     }
 
@@ -35,7 +35,7 @@ public:
         const std::int64_t rows = plan_.geometry.rows;
         const std::int64_t share = setup_.rasters().empty() ? rows / world.size() + 1 : rows;
         const lattice::Range own{share * world.rank(), share * (world.rank() + 1)};
-        world.together([&] { plan_.check(setup_.landscape(setup_.seed), own.within({0, rows})); });
+        world.together([&] { plan_.check(setup_.landscape(0), own.within({0, rows})); });
     }
 
     cluster::Outcome compute(survey::Session& session) const override {
@@ -69,6 +69,7 @@ public:
         Json summary;
         readers.on_master(
             [&] { summary = summarise_lattice(setup_, plan_, archive_, file, audit); });
+        setup_.report_step(summary);
         summary["kernels"] = Json::array();
         for (const store::Dataset& kernel : kernels())
             summary["kernels"].push_back(
@@ -85,7 +86,7 @@ public:
     }
 
     [[nodiscard]] std::string describe(const Json& summary) const override {
-        return describe_lattice(summary);
+        return describe_lattice(summary) + describe_step(summary);
     }
 
     void export_csv(const store::Reader& file, Csv& csv) const override {

@@ -12,8 +12,8 @@ public:
              survey::Session& session)
         : setup_(setup), plan_(plan), archive_(archive), world_(session.world), file_(session.file),
           pacer_(session.pacer), slots_(archive.slots()),
-          simulation_(plan, setup.landscape(setup.seed, &file_.reader()),
-                      setup.recipe.occupied_above, &world_, kernel_cache_) {
+          simulation_(plan, setup.landscape(0, &file_.reader()), setup.recipe.occupied_above,
+                      &world_, kernel_cache_) {
         const cluster::Patch& patch = simulation_.patch();
         const auto word = [](std::int64_t n) { return static_cast<std::uint64_t>(n); };
         share_ = {{word(patch.rows.first), word(patch.columns.first)},
@@ -115,7 +115,7 @@ private:
     /// Output `k` at this rank's sites.
     [[nodiscard]] std::vector<double> output_field(std::size_t k) const {
         const std::vector<std::vector<double>> variables = fields();
-        const lattice::Landscape landscape = setup_.landscape(setup_.seed, &file_.reader());
+        const lattice::Landscape landscape = setup_.landscape(0, &file_.reader());
         std::vector<model::Expr> site_values;
         for (std::size_t f = 0; f < landscape.fields.size(); ++f)
             site_values.emplace_back(model::Symbol{model::Role::field, f});
@@ -123,13 +123,19 @@ private:
         const double time = static_cast<double>(generation_) * plan_.generation_time;
         std::vector<double> state(variables.size());
         std::vector<double> values;
-        landscape.survey(site_values, simulation_.patch().rows, simulation_.patch().columns,
-                         [&](std::int64_t, std::int64_t, std::span<const double> site) {
-                             for (std::size_t i = 0; i < state.size(); ++i)
-                                 state[i] = variables[i][values.size()];
-                             values.push_back(
-                                 output({.variables = state, .time = time, .fields = site})[0]);
-                         });
+        landscape.survey(
+            site_values, simulation_.patch().rows, simulation_.patch().columns,
+            [&](std::int64_t row, std::int64_t column, std::span<const double> site) {
+                const model::NoiseStream noise{
+                    plan_.noise_key, static_cast<std::uint64_t>(row * landscape.width + column),
+                    setup_.recipe.system.time().discrete()
+                        ? model::NoiseStream::Purpose::step
+                        : model::NoiseStream::Purpose::timed_event};
+                for (std::size_t i = 0; i < state.size(); ++i)
+                    state[i] = variables[i][values.size()];
+                values.push_back(
+                    output({.variables = state, .time = time, .fields = site, .noise = noise})[0]);
+            });
         return values;
     }
 

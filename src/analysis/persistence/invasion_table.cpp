@@ -29,7 +29,7 @@ std::string InvasionTable::describe(const Json& summary) const {
     constexpr std::size_t most_in_full = 200;
     if (summary.at("done") < 1)
         return "";
-    std::string text;
+    std::string text = describe_step(summary);
     Json last;
     for (const Json& invasion : summary["invasions"]) {
         if (summary["invasions"].size() > most_in_full)

@@ -4,7 +4,6 @@
 #include "trophic/attractor/classify.hpp"
 #include "trophic/attractor/comparison.hpp"
 
-#include <numbers>
 #include <numeric>
 
 namespace trophic::analysis::persistence {
@@ -38,31 +37,6 @@ BoundarySearch::BoundarySearch(const Question& question, bool searches) : questi
         }))
         search_.emplace(field_.emplace(question.system), *question.box,
                         bifurcation::EquilibriumSearch::Effort::quick);
-}
-
-/// The first is from the initial values. The others are quasi-random: in the box, or else within a
-/// factor of ten of the first.
-orbit::Dynamics::Point BoundarySearch::start_of(const Vector& coordinates, SpeciesSet species_set,
-                                                std::size_t attempt) const {
-    orbit::Dynamics::Point start = question_.point(coordinates, species_set);
-    for (std::size_t k = 0; k < question_.species.size(); ++k) {
-        const double stride = std::pow(std::numbers::phi, 1 / static_cast<double>(k + 1));
-        const double share = std::fmod(0.23 + static_cast<double>(attempt) * stride, 1);
-        const model::VariableSet& members = question_.species[k];
-        const bool empty =
-            std::ranges::all_of(members, [&](std::size_t i) { return start.state[i] == 0; });
-        for (const std::size_t i : members) {
-            double& x = start.state[i];
-            if (!has(species_set, k))
-                x = 0;
-            else if (question_.box && (attempt > 0 || empty))
-                x = std::lerp(std::max((*question_.box)[i].low, 0.0), (*question_.box)[i].high,
-                              share / static_cast<double>(members.size()));
-            else if (attempt > 0)
-                x *= std::pow(10, 2 * share - 1);
-        }
-    }
-    return start;
 }
 
 Community BoundarySearch::community_of(attractor::Classification classification) const {
@@ -183,7 +157,7 @@ orbit::Task<Boundary> BoundarySearch::explore(orbit::OrbitHandle& handle, Vector
         for (std::size_t attempt = 0; attempt < (species_set == 0 ? 1 : question_.starts);
              ++attempt) {
             const attractor::Classification classification = co_await attractor::classify(
-                handle, options, start_of(coordinates, species_set, attempt));
+                handle, options, question_.start_of(coordinates, species_set, attempt));
             if (classification.regime == Regime::divergent || classification.survives.empty() ||
                 classification.state.empty()) {
                 settled = false;

@@ -29,6 +29,7 @@ struct Boundary {
     std::vector<Community> saddles;
     /// The sets of residents with an orbit that diverged, or settled on nothing.
     std::vector<SpeciesSet> unsettled;
+    Vector step_values; ///< with noise; see `Noise`
 };
 
 /// Finds the communities, by orbits from several starts and by a search of the box for equilibria.
@@ -43,8 +44,6 @@ public:
                                   std::function<void()> progress);
 
 private:
-    [[nodiscard]] orbit::Dynamics::Point start_of(const Vector& coordinates, SpeciesSet species_set,
-                                                  std::size_t attempt) const;
     [[nodiscard]] Community community_of(attractor::Classification classification) const;
     [[nodiscard]] Rate rate_at_rest(orbit::Orbit& orbit, const Vector& coordinates,
                                     const Community& community, std::size_t invader) const;

@@ -8,6 +8,7 @@
 
 #include <fmt/format.h>
 
+#include <numbers>
 #include <numeric>
 
 namespace trophic::analysis {
@@ -55,14 +56,48 @@ model::System switched(const Question& question) {
     return system;
 }
 
+/// An invasion rate belongs to a population that is too rare to act, and yet never dies out.
+std::shared_ptr<Noise> read_environment(input::Input& input,
+                                        std::span<const model::VariableSet> species) {
+    std::shared_ptr<Noise> noise = Noise::read(input);
+    if (!noise)
+        return nullptr;
+    stochastic::NoisySystem& noisy = noise->system;
+    for (const model::VariableSet& members : species)
+        if (const model::Definition& equation = input.model().equations[members[0]];
+            !noisy.keeps_absent(members))
+            throw InputError(
+                equation.source,
+                fmt::format(
+                    "the noise of {0} does not vanish when {0} is absent, so it has no invasion "
+                    "rate; write the noise in proportion to it, or use analysis = ensemble",
+                    equation.name));
+    if (!noisy.has_tangents())
+        throw InputError(
+            noisy.noise_sources[0],
+            "analysis = persistence cannot take noise in a model that rounds its state, or "
+            "switches or jumps where its state says; ensemble can");
+    if (!noisy.mortal.empty())
+        input.note(input["run.extinct_below"].source,
+                   "invasion rates in a random environment leave extinct_below out; analysis = "
+                   "ensemble gives the risk that it brings");
+    noisy.mortal.clear();
+    if (noisy.has_counts())
+        input.note(noisy.noise_sources[0], "an invasion rate is that of the expected number, and a "
+                                           "few invaders may die out all the same");
+    return noise;
+}
+
 } // namespace
 
 Question::Question(input::Input& input)
     : grid(input.grid()), names(input.model().variable_names()), species(read_species(input)),
       options(read_resident_options(input)),
       starts(input.count(input["persistence.starts"].source, 1)),
-      system(read_dynamics(input).system()), dynamics(switched(*this), read_stepping(input, 1e-9)) {
-    require_trace(input, dynamics, names.size());
+      system(read_dynamics(input).system()), dynamics(switched(*this), read_stepping(input, 1e-9)),
+      noise(read_environment(input, species)) {
+    if (!noise)
+        require_trace(input, dynamics, names.size());
     if (std::ranges::all_of(input.box(), [](const auto& side) { return side.has_value(); }))
         box = read_box(input);
     const auto starts_at_zero = [&](std::size_t i) { return system.initial[i].constant() == 0.0; };
@@ -86,6 +121,29 @@ orbit::Dynamics::Point Question::point(Vector coordinates, SpeciesSet species_se
     return dynamics.point(coordinates);
 }
 
+orbit::Dynamics::Point Question::start_of(const Vector& coordinates, SpeciesSet species_set,
+                                          std::size_t attempt) const {
+    orbit::Dynamics::Point start = point(coordinates, species_set);
+    for (std::size_t k = 0; k < species.size(); ++k) {
+        const double stride = std::pow(std::numbers::phi, 1 / static_cast<double>(k + 1));
+        const double share = std::fmod(0.23 + static_cast<double>(attempt) * stride, 1);
+        const model::VariableSet& members = species[k];
+        const bool empty =
+            std::ranges::all_of(members, [&](std::size_t i) { return start.state[i] == 0; });
+        for (const std::size_t i : members) {
+            double& x = start.state[i];
+            if (!has(species_set, k))
+                x = 0;
+            else if (box && (attempt > 0 || empty))
+                x = std::lerp(std::max((*box)[i].low, 0.0), (*box)[i].high,
+                              share / static_cast<double>(members.size()));
+            else if (attempt > 0)
+                x *= std::pow(10, 2 * share - 1);
+        }
+    }
+    return start;
+}
+
 } // namespace persistence
 
 Registration persistence_registration() {
@@ -94,15 +152,23 @@ Registration persistence_registration() {
         "persistence",
         {Feature::grid, Feature::design, Feature::forcing, Feature::timed_events,
          Feature::state_events, Feature::extinction, Feature::angles, Feature::indices,
-         Feature::discrete_time},
+         Feature::discrete_time, Feature::noise},
         {{"persistence", "species", Type::text, "",
           "The variables that are species; any member of a group stands for it. By default all, or "
           "in a model with groups, all populations and groups. The others are always present."},
          {"persistence", "starts", Type::count, "3",
           "How many orbits look for the attractors of each set of residents."}},
         [](input::Input& input, const store::Reader*) {
-            if (persistence::read_species(input).size() > persistence::most_species)
+            if (persistence::read_species(input).size() > persistence::most_species) {
+                if (const auto noise = Noise::read(input))
+                    throw model::InputError(
+                        noise->system.noise_sources[0],
+                        fmt::format(
+                            "analysis = persistence takes noise with at most {} species; name "
+                            "fewer in [persistence] species, or use analysis = sweep",
+                            persistence::most_species));
                 return persistence::make_assembled(input);
+            }
             return input.grid().axes.empty() ? persistence::make_single(input)
                                              : persistence::make_region(input);
         }};

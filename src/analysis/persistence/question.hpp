@@ -1,6 +1,6 @@
 #pragma once
 
-#include "trophic/analysis/analysis.hpp"
+#include "trophic/analysis/noise.hpp"
 #include "trophic/attractor/classification.hpp"
 #include "trophic/bifurcation/vector_field.hpp"
 #include "trophic/orbit/dynamics.hpp"
@@ -31,6 +31,11 @@ struct Question {
     /// play.
     [[nodiscard]] orbit::Dynamics::Point point(Vector coordinates, SpeciesSet species_set) const;
 
+    /// Where the residents start. The first `attempt` is from the initial values. The others are
+    /// quasi-random: in the box, or else within a factor of ten of the first.
+    [[nodiscard]] orbit::Dynamics::Point start_of(const Vector& coordinates, SpeciesSet species_set,
+                                                  std::size_t attempt) const;
+
     const input::Grid& grid;
     std::vector<std::string> names;          ///< of all variables
     std::vector<model::VariableSet> species; ///< each a population or a group
@@ -42,6 +47,7 @@ struct Question {
     orbit::Dynamics dynamics;
     /// If every variable has a side.
     std::optional<bifurcation::Box> box;
+    std::shared_ptr<Noise> noise; ///< null if there is none
 };
 
 std::unique_ptr<Analysis> make_single(input::Input& input);

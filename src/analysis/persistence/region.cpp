@@ -1,3 +1,4 @@
+#include "random_environment.hpp"
 #include "trophic/analysis/pool_solver.hpp"
 #include "trophic/analysis/runs.hpp"
 #include "trophic/analysis/tabulation.hpp"
@@ -11,7 +12,7 @@ namespace {
 
 using State = store::RecordTable::State;
 
-/// The fields of a record. Each species' invasion rate follows.
+/// The fields of a record. Each species' invasion rate follows, and with noise the `step_values`.
 enum Slot : std::size_t { verdict_slot, margin_slot, invasion_slot };
 
 /// The least rate of a species on the communities that no other one can invade.
@@ -23,6 +24,20 @@ double last_invasion(const Boundary& boundary, std::size_t species) {
             least = std::fmin(least, rate.value);
     }
     return least;
+}
+
+void write(const Question& question, const Boundary& boundary, std::span<double> record) {
+    const std::optional<bool> persistent = judge(question, boundary).persistent;
+    record[verdict_slot] = persistent ? static_cast<double>(*persistent) : -1;
+    for (const Community& community : boundary.communities) {
+        double best = NAN;
+        for (const Rate& rate : community.rates)
+            best = std::fmax(best, rate.value);
+        record[margin_slot] = std::fmin(record[margin_slot], best);
+    }
+    for (std::size_t k = 0; k < question.species.size(); ++k)
+        record[invasion_slot + k] = last_invasion(boundary, k);
+    std::ranges::copy(boundary.step_values, record.last(boundary.step_values.size()).begin());
 }
 
 class RegionSolver final : public PoolSolver {
@@ -37,26 +52,46 @@ private:
                                      question_.grid.coordinates(job)](orbit::OrbitHandle& handle) {
             return boundary_search_.explore(handle, coordinates, [] {});
         };
-        return orbit::make_controller(
-            plan, [this, job](const Boundary& boundary) { write(boundary, queue().record(job)); });
-    }
-
-    void write(const Boundary& boundary, std::span<double> record) const {
-        const std::optional<bool> persistent = judge(question_, boundary).persistent;
-        record[verdict_slot] = persistent ? static_cast<double>(*persistent) : -1;
-        for (const Community& community : boundary.communities) {
-            double best = NAN;
-            for (const Rate& rate : community.rates)
-                best = std::fmax(best, rate.value);
-            record[margin_slot] = std::fmin(record[margin_slot], best);
-        }
-        for (std::size_t k = 0; k < question_.species.size(); ++k)
-            record[invasion_slot + k] = last_invasion(boundary, k);
+        return orbit::make_controller(plan, [this, job](const Boundary& boundary) {
+            write(question_, boundary, queue().record(job));
+        });
     }
 
     const Question& question_;
     BoundarySearch boundary_search_;
 };
+
+class NoisyRegionSolver final : public survey::Solver {
+public:
+    explicit NoisyRegionSolver(const Question& question) : question_(question), search_(question) {}
+
+    void work(survey::JobQueue& queue) override {
+        if (!busy()) {
+            const std::optional<std::uint64_t> point = queue.next_job();
+            if (!point)
+                return;
+            point_ = *point;
+            job_.begin(search_.explore(job_, point_, boundary_, [] {}));
+        }
+        job_.run(0);
+        if (!busy())
+            write(question_, boundary_, queue.record(point_));
+    }
+    [[nodiscard]] bool busy() const override { return job_.is_running(); }
+
+private:
+    const Question& question_;
+    NoisyBoundarySearch search_;
+    std::uint64_t point_ = 0;
+    Boundary boundary_;
+    stochastic::Job job_;
+};
+
+std::unique_ptr<survey::Solver> make_solver(const Question& question, bool searches) {
+    if (question.noise)
+        return std::make_unique<NoisyRegionSolver>(question);
+    return std::make_unique<RegionSolver>(question, searches);
+}
 
 class Region final : public DistributedAnalysis {
 public:
@@ -70,23 +105,26 @@ public:
 
     /// Timed without the search for equilibria, which would start MPI.
     [[nodiscard]] Estimate estimate() const override {
-        RegionSolver solver(question_, /*searches=*/false);
+        const auto solver = make_solver(question_, /*searches=*/false);
         // A first point has the kernels compiled, which is not to be counted for every point.
-        static_cast<void>(survey::forecast(1, result_.table.width(), solver));
-        return {
-            {survey::forecast(result_.table.points(), result_.table.width(), solver).seconds, true},
-            survey::buffer_bytes};
+        static_cast<void>(survey::forecast(1, result_.table.width(), *solver));
+        return {{survey::forecast(result_.table.points(), result_.table.width(), *solver).seconds,
+                 true},
+                survey::buffer_bytes};
     }
 
     cluster::Outcome compute(survey::Session& session) const override {
-        RegionSolver solver(question_, /*searches=*/true);
-        return survey::conduct(session, {result_.table}, solver);
+        return survey::conduct(session, {result_.table},
+                               *make_solver(question_, /*searches=*/true));
     }
 
     [[nodiscard]] Json summarise_together(const survey::Readers& readers,
                                           const store::Reader& file) const override {
         std::array<std::uint64_t, 3> tally{};
+        StepReport steps;
         readers.scan(result_.table, file, [&](std::uint64_t, State state, auto record) {
+            if (state == State::done && question_.noise)
+                steps.add(record.subspan(invasion_slot + question_.species.size()));
             if (state == State::done)
                 ++tally.at(static_cast<std::size_t>(record[verdict_slot] + 1));
         });
@@ -102,6 +140,7 @@ public:
         for (std::size_t k = 0; k < question_.species.size(); ++k)
             summary["datasets"][question_.names_of(SpeciesSet{1} << k)[0]] =
                 result_.fields[invasion_slot + k].name;
+        steps.write(readers, summary);
         return summary;
     }
 
@@ -113,8 +152,9 @@ public:
         const auto percent = [&](const char* name) {
             return 100 * summary.at("fractions").at(name).get<double>();
         };
-        return fmt::format("{:5.1f}% all persist\n{:5.1f}% not all persist\n{:5.1f}% undecided\n",
-                           percent("persistent"), percent("not_persistent"), percent("undecided"));
+        return fmt::format("{:5.1f}% all persist\n{:5.1f}% not all persist\n{:5.1f}% undecided\n{}",
+                           percent("persistent"), percent("not_persistent"), percent("undecided"),
+                           describe_step(summary));
     }
 
     void export_csv(const store::Reader& file, Csv& csv) const override {
@@ -131,6 +171,8 @@ private:
         for (const std::string& name : question_.names_of(question_.everyone()))
             list.push_back(axes.field(root.claim(name + "_invasion"), Type::float64,
                                       "least invasion rate of " + name));
+        if (question_.noise)
+            std::ranges::move(question_.noise->step_fields(axes, root), std::back_inserter(list));
         return list;
     }
 

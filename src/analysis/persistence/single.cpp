@@ -1,4 +1,5 @@
 #include "invasion_table.hpp"
+#include "random_environment.hpp"
 #include "trophic/analysis/summary.hpp"
 #include "trophic/cluster/progress.hpp"
 #include "verdict.hpp"
@@ -21,6 +22,15 @@ private:
         std::optional<Findings> findings;
         cluster::Progress progress(world, "sets of residents", question_.everyone());
         std::uint64_t done = 0;
+        if (question_.noise) {
+            NoisyBoundarySearch search(question_);
+            Boundary boundary;
+            stochastic::Job job;
+            job.begin(search.explore(job, 0, boundary, [&] { progress.update(++done); }));
+            while (job.is_running() && !interrupted())
+                job.run(0);
+            return job.is_running() ? findings : findings_of(boundary);
+        }
         BoundarySearch boundary_search(question_);
         orbit::Pool pool(question_.dynamics, question_.names.size(), /*lone=*/true);
         pool.add(orbit::make_controller(
@@ -41,6 +51,11 @@ private:
                      {"species", species}};
         for (const char* list : {"ring", "communities", "invasions", "notes"})
             summary[list] = Json::array();
+        if (question_.noise) {
+            StepReport steps;
+            steps.add(boundary.step_values);
+            steps.write({}, summary);
+        }
         for (const SpeciesSet species_set : verdict.ring)
             summary["ring"].push_back(question_.names_of(species_set));
         for (const Community& community : boundary.communities) {

@@ -58,8 +58,9 @@ Verdict judge(const Question& question, const Boundary& boundary) {
                 fmt::format("nothing can invade an attractor with {}", name(closed->residents))};
     if (!boundary.unsettled.empty())
         return {{},
-                fmt::format("with {} present, an orbit diverges or its equations are undefined",
-                            name(boundary.unsettled[0]))};
+                fmt::format("with {} present, an orbit diverges or its equations are undefined{}",
+                            name(boundary.unsettled[0]),
+                            question.noise ? ", or a resident dies out by chance" : "")};
     for (const Community& community : all)
         if (std::ranges::none_of(community.rates, &Rate::positive))
             return {{},

@@ -17,18 +17,6 @@ std::size_t read_peaks(const input::Input& input) {
     return peaks->count();
 }
 
-std::size_t read_observed(const model::Source& name, std::vector<std::string> known,
-                          const std::vector<std::string>& outputs) {
-    known.insert(known.end(), outputs.begin(), outputs.end());
-    const auto found = std::ranges::find(known, name.text);
-    if (found == known.end())
-        throw InputError(name,
-                         fmt::format("'{}' is not a variable of the model, nor an output that "
-                                     "a sweep records{}",
-                                     name.text, model::suggestion(name.text, known)));
-    return static_cast<std::size_t>(found - known.begin());
-}
-
 std::optional<Following> read_following(const input::Input& input) {
     const input::Setting* follow = input.find("sweep.follow");
     const input::Setting* direction = input.find("sweep.direction");
@@ -67,6 +55,20 @@ std::optional<Following> read_following(const input::Input& input) {
 
 } // namespace
 
+std::size_t read_observed(const input::Input& input, const std::vector<std::string>& known) {
+    const input::Setting* observe = input.find("sweep.observe");
+    if (observe == nullptr)
+        return 0;
+    const model::Source& name = observe->source;
+    const auto found = std::ranges::find(known, name.text);
+    if (found == known.end())
+        throw InputError(name,
+                         fmt::format("'{}' is not a variable of the model, nor an output that "
+                                     "a sweep records{}",
+                                     name.text, model::suggestion(name.text, known)));
+    return static_cast<std::size_t>(found - known.begin());
+}
+
 Question::Question(input::Input& input, const store::Reader* stored)
     : grid(input.grid()), variables(input.model().variable_names()),
       outputs(input, grid.symbols(), stored),
@@ -80,8 +82,11 @@ Question::Question(input::Input& input, const store::Reader* stored)
     require_trace(input, dynamics, options.exponents);
     if (!input.model().arrays.empty())
         species = dynamics.system().species();
-    if (const input::Setting* observe = input.find("sweep.observe"))
-        options.observed = read_observed(observe->source, variables, outputs.names);
+    std::vector<std::string> names = variables;
+    names.insert(names.end(), outputs.names.begin(), outputs.names.end());
+    options.observed = read_observed(input, names);
+    if (const input::Setting* lag = input.find("sweep.lag"))
+        input.note(lag->source, "the lag is not used: only a noisy sweep has an autocorrelation");
     if (const input::Setting* large = input.find("sweep.large"))
         options.large = large->number;
     if (const input::Setting* strobe = input.find("sweep.strobe");
@@ -124,6 +129,8 @@ std::vector<input::Key> keys() {
         {"sweep", "direction", Type::choice, "",
          "Which way `follow` goes: to higher values (the default), to lower ones, or both.",
          {"up", "down", "both"}},
+        {"sweep", "lag", Type::positive, "",
+         "For a noisy model, the time over which the autocorrelation is taken. By default 1."},
     };
     // clang-format on
 }

@@ -43,6 +43,9 @@ struct Question {
     std::vector<model::VariableSet> species;
 };
 
+/// The place of `[sweep] observe` among the names of the variables and outputs.
+std::size_t read_observed(const input::Input& input, const std::vector<std::string>& known);
+
 std::vector<input::Key> keys();
 
 } // namespace trophic::analysis::sweep

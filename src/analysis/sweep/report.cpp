@@ -3,6 +3,7 @@
 #include "hysteresis.hpp"
 #include "trophic/analysis/classifications.hpp"
 #include "trophic/analysis/runs.hpp"
+#include "trophic/stochastic/halving.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -50,7 +51,8 @@ void export_field(const store::Dataset& field, std::span<const double> values, C
         {"regime", &regime_names},
         {"stability", &attractor::stability_names},
         {"swing", &attractor::swing_names},
-        {"undecided_because", &attractor::cause_names}};
+        {"undecided_because", &attractor::cause_names},
+        {"step_choice", &stochastic::halving_names}};
     if (const auto found = words.find(field.name); found != words.end())
         csv << found->second->at(static_cast<std::size_t>(values[0]));
     else
@@ -131,36 +133,42 @@ Json summarise(const Question& question, const RecordLayout& layout, const store
     return summary;
 }
 
-std::string describe(const Json& summary) {
+std::string describe_regimes(const Json& summary) {
     std::string text;
-    if (summary.contains("point")) {
-        text = fmt::format("  {}\n{}", describe_regime(summary["point"]),
-                           describe_measures(summary["point"]));
-    } else {
-        const double points = summary.at("points");
-        for (const auto& [regime, count] : summary.at("regimes").items())
-            if (count != 0)
-                text += fmt::format("  {:<14}{:>10} points {:6.2f}%\n", regime,
-                                    count.get<std::uint64_t>(), 100 * count.get<double>() / points);
-    }
-    if (summary.contains("hysteresis"))
-        text += describe_hysteresis(summary);
-    if (summary.at("damaged") != 0)
-        text += fmt::format("  {} of the pending points are damaged; resume computes them again\n",
-                            summary["damaged"].get<std::uint64_t>());
+    const double points = summary.at("points");
+    for (const auto& [regime, count] : summary.at("regimes").items())
+        if (count != 0)
+            text += fmt::format("  {:<14}{:>10} points {:6.2f}%\n", regime,
+                                count.get<std::uint64_t>(), 100 * count.get<double>() / points);
     return text;
 }
 
-void export_csv(const Question& question, const RecordLayout& layout, const store::Reader& file,
-                Csv& csv) {
-    const store::RecordTable& table = layout.table();
-    const auto fields =
-        std::span(layout.fields()).first(layout.fields().size() - (question.following ? 1 : 0));
-    if (question.both_ways())
+std::string describe_damage(const Json& summary) {
+    if (summary.at("damaged") == 0)
+        return "";
+    return fmt::format("  {} of the pending points are damaged; resume computes them again\n",
+                       summary["damaged"].get<std::uint64_t>());
+}
+
+std::string describe(const Json& summary) {
+    std::string text = summary.contains("point")
+                           ? fmt::format("  {}\n{}", describe_regime(summary["point"]),
+                                         describe_measures(summary["point"]))
+                           : describe_regimes(summary);
+    if (summary.contains("hysteresis"))
+        text += describe_hysteresis(summary);
+    return text + describe_damage(summary);
+}
+
+void export_records(const Records& records, const store::Reader& file, Csv& csv) {
+    const store::RecordTable& table = records.table;
+    const std::span<const store::Dataset> fields = records.fields;
+    const bool both_ways = table.points() > records.grid.size();
+    if (both_ways)
         csv << "direction";
-    layout.axes().export_names(csv);
+    records.axes.export_names(csv);
     for (const store::Dataset& field : fields) {
-        if (field.shape.size() == layout.axes().scales.size())
+        if (field.shape.size() == records.axes.scales.size())
             csv << field.name;
         else
             for (std::uint64_t k = 1; k <= field.shape.back(); ++k)
@@ -170,9 +178,9 @@ void export_csv(const Question& question, const RecordLayout& layout, const stor
 
     const solve::Vector blanks(table.offset(fields.size()) - 1, NAN);
     table.scan(file, [&](std::uint64_t point, State state, std::span<const double> record) {
-        if (question.both_ways())
-            csv << (point < question.grid.size() ? "up" : "down");
-        layout.axes().export_point(point % question.grid.size(), csv);
+        if (both_ways)
+            csv << (point < records.grid.size() ? "up" : "down");
+        records.axes.export_point(point % records.grid.size(), csv);
         if (state != State::done)
             csv << regime_names[0] << blanks;
         for (std::size_t f = 0; f < fields.size() && state == State::done; ++f)

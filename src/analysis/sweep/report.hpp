@@ -9,7 +9,17 @@ namespace trophic::analysis::sweep {
 Json summarise(const Question& question, const RecordLayout& layout, const store::Reader& file,
                const survey::Readers& readers = {});
 std::string describe(const Json& summary);
-void export_csv(const Question& question, const RecordLayout& layout, const store::Reader& file,
-                Csv& csv);
+/// Two parts of that.
+std::string describe_regimes(const Json& summary);
+std::string describe_damage(const Json& summary);
+
+/// What is exported. The `table` may go through the grid twice, up and then down.
+struct Records {
+    const input::Grid& grid;
+    const Axes& axes;
+    const store::RecordTable& table;
+    std::span<const store::Dataset> fields; ///< the first of the table's
+};
+void export_records(const Records& records, const store::Reader& file, Csv& csv);
 
 } // namespace trophic::analysis::sweep

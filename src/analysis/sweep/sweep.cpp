@@ -3,6 +3,7 @@
 #include "follower.hpp"
 #include "fresh.hpp"
 #include "hysteresis.hpp"
+#include "noisy/sweep.hpp"
 #include "report.hpp"
 #include "trophic/analysis/runs.hpp"
 
@@ -67,7 +68,10 @@ public:
         return sweep::describe(summary);
     }
     void export_csv(const store::Reader& file, Csv& csv) const override {
-        sweep::export_csv(question_, layout_, file, csv);
+        const std::span fields(layout_.fields());
+        export_records({question_.grid, layout_.axes(), layout_.table(),
+                        fields.first(fields.size() - (question_.following ? 1 : 0))},
+                       file, csv);
     }
 
 private:
@@ -82,9 +86,13 @@ Registration sweep_registration() {
     return {"sweep",
             {Feature::grid, Feature::design, Feature::forcing, Feature::series,
              Feature::timed_events, Feature::state_events, Feature::extinction, Feature::angles,
-             Feature::indices, Feature::discrete_time},
+             Feature::indices, Feature::discrete_time, Feature::noise},
             sweep::keys(),
-            make<sweep::Sweep>};
+            [](input::Input& input, const store::Reader* stored) {
+                std::shared_ptr<Noise> noise = Noise::read(input);
+                return noise ? sweep::noisy::make_sweep(input, std::move(noise))
+                             : make<sweep::Sweep>(input, stored);
+            }};
 }
 
 } // namespace trophic::analysis

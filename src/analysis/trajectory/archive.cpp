@@ -1,5 +1,8 @@
 #include "archive.hpp"
 
+#include "path_sampler.hpp"
+#include "sampler.hpp"
+
 namespace trophic::analysis::trajectory {
 namespace {
 
@@ -51,8 +54,10 @@ Track::Track(Role part, const Question& question, std::vector<Dataset> sample_fi
       ending({1},
              {{"checkpoint/" + name + "_ending", store::Type::float64, {1, events > 0 ? 3U : 2U}}},
              "checkpoint/" + name + "_ended"),
-      state_size(Sampler::state_size(question.dynamics, part == Role::main ? question.exponents : 0,
-                                     version)),
+      state_size(question.noise
+                     ? PathSampler::state_size(question)
+                     : Sampler::state_size(question.dynamics,
+                                           part == Role::main ? question.exponents : 0, version)),
       slots({state_size}, events > 0 ? 4 + events : 3, "checkpoint/" + name + "_state") {}
 
 Archive::Archive(const Question& question, int version) : question_(question) {
@@ -112,6 +117,9 @@ Archive::Archive(const Question& question, int version) : question_(question) {
                              {{"long_name", "time at which " + name + " died out"}}});
         extinctions.emplace(store::Shape{}, std::move(times), "checkpoint/extinctions");
     }
+    if (question.noise)
+        steps.emplace(store::Shape{}, question.noise->step_fields(Axes(question.grid, root), root),
+                      "checkpoint/steps");
 }
 
 store::RecordTable Log::table(std::uint64_t room) const {
@@ -140,8 +148,9 @@ std::vector<Dataset> Archive::datasets(const store::Reader* stored) const {
     }
     for (const Log& log : logs)
         add((stored != nullptr ? log.table(*stored) : log.table(first_room)).datasets());
-    if (extinctions)
-        add(extinctions->datasets());
+    for (const auto* table : {&extinctions, &steps})
+        if (*table)
+            add((*table)->datasets());
     return all;
 }
 
@@ -161,8 +170,9 @@ Archive::Audit Archive::audit(const Track& track, const store::Reader& file) con
     if (track.role == Track::Role::main) {
         for (const Log& log : logs)
             found.entries[log.source] = take_in(log.table(file));
-        if (extinctions)
-            take_in(*extinctions);
+        for (const auto* table : {&extinctions, &steps})
+            if (*table)
+                take_in(**table);
     }
     if (!found.complete)
         found.samples = std::min(found.samples, track.samples.points() - 1);

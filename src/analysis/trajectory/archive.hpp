@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sampler.hpp"
+#include "sample_source.hpp"
 #include "trophic/store/checkpoint_slots.hpp"
 #include "trophic/store/records.hpp"
 
@@ -27,8 +27,8 @@ struct Track {
     /// One record: the code of the `Ending` and its time; with events, `Place::last_event`.
     store::RecordTable ending;
     std::uint64_t state_size;
-    /// A `Sampler::Place`: its state, with as notes its samples, crossings and ending; with events,
-    /// then its last event and the count of each.
+    /// A `SampleSource::Place`: its state, with as notes its samples, crossings and ending; with
+    /// events, then its last event and the count of each.
     store::CheckpointSlots slots;
 };
 
@@ -71,6 +71,8 @@ public:
     std::vector<Log> logs;
     /// With `extinct_below`, one record of each variable's time of extinction.
     std::optional<store::RecordTable> extinctions;
+    /// With noise, one record of the `Noise::step_values`.
+    std::optional<store::RecordTable> steps;
 
 private:
     const Question& question_;

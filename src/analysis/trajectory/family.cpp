@@ -1,8 +1,7 @@
 #include "family.hpp"
 
-#include "family_layout.hpp"
+#include "family_solvers.hpp"
 #include "graphs.hpp"
-#include "trophic/analysis/pool_solver.hpp"
 #include "trophic/analysis/runs.hpp"
 #include "trophic/analysis/summary.hpp"
 
@@ -11,51 +10,9 @@
 
 namespace trophic::analysis::trajectory {
 
-/// The orbit of one point, and its twin.
-struct Traced {
-    std::unique_ptr<Sampler> main;
-    std::unique_ptr<Sampler> twin;
-};
-
-orbit::Task<Traced> trace_point(orbit::OrbitHandle& handle, const Question& question,
-                                solve::Vector parameters) {
-    Traced traced;
-    traced.main = std::make_unique<Sampler>(question.main_request(parameters), Sampler::Place());
-    co_await traced.main->trace_whole(handle);
-    if (question.twin) {
-        const auto first = std::span(traced.main->samples).subspan(1);
-        traced.twin =
-            std::make_unique<Sampler>(question.twin_request(first, parameters), Sampler::Place());
-        co_await traced.twin->trace_whole(handle);
-    }
-    co_return traced;
-}
-
 namespace {
 
 using RecordState = store::RecordTable::State;
-
-class FamilySolver final : public PoolSolver {
-public:
-    FamilySolver(const Question& question, const FamilyLayout& layout)
-        : PoolSolver(std::make_shared<orbit::Pool>(question.dynamics, question.exponents)),
-          question_(question), layout_(layout) {}
-
-private:
-    std::unique_ptr<orbit::Controller> launch(std::uint64_t job) override {
-        return orbit::make_controller(
-            [this, job](orbit::OrbitHandle& handle) {
-                return trace_point(handle, question_, question_.grid.coordinates(job));
-            },
-            [this, job](const Traced& traced) {
-                layout_.write(question_.grid.coordinates(job), *traced.main, traced.twin.get(),
-                              queue().record(job));
-            });
-    }
-
-    const Question& question_;
-    const FamilyLayout& layout_;
-};
 
 /// A rank holds the whole orbit of each of its lanes.
 const Question& with_short_orbits(const input::Input& input, const Question& question) {
@@ -83,26 +40,28 @@ public:
     [[nodiscard]] Estimate estimate() const override {
         constexpr double orbits_in_flight = 32;
         const std::size_t width = layout_.table().width();
-        FamilySolver solver(question_, layout_);
-        return {survey::forecast(question_.grid.size(), width, solver),
+        return {survey::forecast(question_.grid.size(), width, *make_solver(question_, layout_)),
                 survey::buffer_bytes +
                     orbits_in_flight * static_cast<double>(width * sizeof(double))};
     }
 
     cluster::Outcome compute(survey::Session& session) const override {
-        FamilySolver solver(question_, layout_);
-        return survey::conduct(session, {layout_.table(), "orbits"}, solver);
+        return survey::conduct(session, {layout_.table(), "orbits"},
+                               *make_solver(question_, layout_));
     }
 
     [[nodiscard]] Json summarise_together(const survey::Readers& readers,
                                           const store::Reader& file) const override {
         std::vector<std::uint64_t> counts(ending_names.size());
         std::uint64_t damaged = 0;
+        StepReport steps;
         readers.scan(layout_.table(), file, [&](std::uint64_t, RecordState state, auto record) {
             ++counts.at(state == RecordState::done
                             ? static_cast<std::size_t>(layout_.ending_in(record)[0])
                             : 0);
             damaged += state == RecordState::damaged ? 1 : 0;
+            if (question_.noise && state == RecordState::done)
+                steps.add(layout_.step_values_in(record));
         });
         readers.sum(counts);
         const std::uint64_t points = question_.grid.size();
@@ -119,6 +78,7 @@ public:
             {"orbits", Json::array()}};
         for (std::size_t code = 0; code < counts.size(); ++code)
             summary["outcomes"][ending_names[code]] = counts[code];
+        steps.write(readers, summary);
         if (const std::uint64_t cut = points - counts[0] - counts[1]; cut > 0)
             summary["notes"].push_back(fmt::format(
                 "{} of the orbits ended early, and their later samples are NaN; see the datasets "
@@ -134,6 +94,7 @@ public:
 
     [[nodiscard]] Json annotate(const store::Reader& file) const override {
         Json notes{{"span", {question_.schedule.first, question_.schedule.last}},
+                   {"noisy", question_.noise != nullptr},
                    {"pending", pending_points(layout_.table(), file).runs}};
         const std::size_t own = question_.variables.size() + question_.outputs.size();
         for (std::size_t k = 0; k < layout_.series().size(); ++k)
@@ -154,8 +115,8 @@ public:
 
     [[nodiscard]] std::string describe(const Json& summary) const override {
         std::string text =
-            fmt::format("  {} orbits of {} samples, {:g} apart\n", question_.grid.size(),
-                        question_.schedule.count, question_.schedule.every);
+            fmt::format("  {} orbits of {} samples, {:g} apart\n{}", question_.grid.size(),
+                        question_.schedule.count, question_.schedule.every, describe_step(summary));
         for (const Json& orbit : summary.at("orbits")) {
             text += fmt::format("  {}: ", describe_values(orbit.at("at")));
             text += orbit.at("outcome") == "finished"

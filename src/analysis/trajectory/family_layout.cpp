@@ -53,6 +53,9 @@ std::vector<store::Dataset> FamilyLayout::lay_out_fields() {
         if (!question_.dynamics.system().mortal.empty())
             fields.push_back(axes_.field(names_.claim(name + "_extinction_time"), Type::float64,
                                          "time at which " + name + " died out"));
+    first_step_field_ = fields.size();
+    if (question_.noise)
+        std::ranges::move(question_.noise->step_fields(axes_, names_), std::back_inserter(fields));
     return fields;
 }
 
@@ -65,11 +68,11 @@ std::vector<store::Dataset> FamilyLayout::datasets() const {
     return all;
 }
 
-void FamilyLayout::write(std::span<const double> parameters, const Sampler& main,
-                         const Sampler* twin, std::span<double> record) const {
+void FamilyLayout::write(std::span<const double> parameters, const SampleSource& main,
+                         const SampleSource* twin, std::span<double> record) const {
     const std::size_t n = question_.variables.size();
     const std::uint64_t count = question_.schedule.count;
-    const auto row_of = [&](const Sampler& sampler, std::uint64_t sample) {
+    const auto row_of = [&](const SampleSource& sampler, std::uint64_t sample) {
         const std::size_t width = sampler.samples.size() / count;
         return std::span(sampler.samples).subspan(sample * width, width);
     };
@@ -84,8 +87,11 @@ void FamilyLayout::write(std::span<const double> parameters, const Sampler& main
         if (std::isnan(state[0]))
             break;
         put(0, sample, state);
-        put(n, sample, outputs_({.variables = state, .parameters = parameters, .time = row[0]}));
-        std::ranges::copy(row.subspan(1 + n),
+        put(n, sample,
+            question_.noise
+                ? row.subspan(1 + n, question_.outputs.size())
+                : outputs_({.variables = state, .parameters = parameters, .time = row[0]}));
+        std::ranges::copy(row.last(question_.exponents),
                           &record[table_.offset(series_count_) + sample * question_.exponents]);
         for (std::size_t i = 0; i < n; ++i)
             reach[i] = std::max(reach[i], std::abs(state[i]));
@@ -104,6 +110,7 @@ void FamilyLayout::write(std::span<const double> parameters, const Sampler& main
     }
     if (!question_.dynamics.system().mortal.empty())
         std::ranges::copy(main.extinction_times(), std::back_inserter(ending));
+    std::ranges::copy(main.step_values(), std::back_inserter(ending));
     std::ranges::copy(ending, record.last(ending.size()).begin());
     // One NaN for all, since its sign may depend on the lane that made it.
     std::ranges::replace_if(

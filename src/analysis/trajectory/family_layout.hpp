@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sampler.hpp"
+#include "sample_source.hpp"
 #include "trophic/analysis/axes.hpp"
 
 namespace trophic::analysis::trajectory {
@@ -21,8 +21,8 @@ public:
     }
 
     /// `twin` is null if there is none.
-    void write(std::span<const double> parameters, const Sampler& main, const Sampler* twin,
-               std::span<double> record) const;
+    void write(std::span<const double> parameters, const SampleSource& main,
+               const SampleSource* twin, std::span<double> record) const;
 
     [[nodiscard]] std::span<const double> series_in(std::span<const double> record,
                                                     std::size_t k) const {
@@ -34,9 +34,13 @@ public:
                               question_.exponents);
     }
     /// The code of the `Ending`, its time, then the twin's exponent if there is a twin, then each
-    /// variable's time of extinction if there is `extinct_below`.
+    /// variable's time of extinction if there is `extinct_below`, then any `step_values`.
     [[nodiscard]] std::span<const double> ending_in(std::span<const double> record) const {
         return record.subspan(table_.offset(series_count_ + (question_.exponents > 0 ? 1 : 0)));
+    }
+
+    [[nodiscard]] std::span<const double> step_values_in(std::span<const double> record) const {
+        return record.subspan(table_.offset(first_step_field_));
     }
 
 private:
@@ -48,6 +52,7 @@ private:
     Axes axes_;
     store::Dataset time_;
     std::size_t series_count_ = 0;
+    std::size_t first_step_field_ = 0;
     std::vector<store::Dataset> fields_;
     store::RecordTable table_;
     mutable model::Evaluator outputs_;

@@ -62,16 +62,23 @@ orbit::Dynamics read_flow(const input::Input& input) {
 Question::Question(input::Input& input)
     : grid(input.grid()), variables(input.model().variable_names()),
       outputs(input.model().resolve(input.outputs(), grid.symbols())), section(read_section(input)),
-      events(input.model().events), dynamics(read_dynamics(input, default_tolerance)),
-      start_time(read_start_time(input)), schedule(read_samples(input, start_time)),
-      exponents(read_exponents(input, "trajectory.exponents")),
+      events(input.model().events), noise(Noise::read(input)),
+      dynamics(read_dynamics(input, default_tolerance)), start_time(read_start_time(input)),
+      schedule(read_samples(input, start_time)),
+      exponents(noise ? noise->exponents(input, "trajectory.exponents")
+                      : read_exponents(input, "trajectory.exponents")),
       iterates(input["trajectory.iterates"].count()), box(input.box()[0]) {
     constexpr std::size_t most_iterates = 16;
     if (iterates < 1 || iterates > most_iterates)
         throw InputError(input["trajectory.iterates"].source,
                          fmt::format("iterates must be from 1 to {}", most_iterates));
     require_series_to_cover(input, start_time, schedule.last);
-    require_trace(input, dynamics, exponents);
+    if (!noise)
+        require_trace(input, dynamics, exponents);
+    else if (section)
+        throw InputError(input["trajectory.section"].source,
+                         "a section cannot take noise, which crosses it to and fro; for a forced "
+                         "model, set sample_every to the period");
     if (const input::Entry* method = input.document().find("solver", "method");
         method != nullptr && method->from_ode && dynamics.is_hybrid() && events.empty())
         input.note(method->value, "the steps land on each jump of the equations; XPPAUT steps over "
@@ -87,9 +94,11 @@ Question::Question(input::Input& input)
     if (!grid.axes.empty() && !events.empty())
         input.note(events[0].source, "the events act on every orbit, but their times are stored "
                                      "only without a [grid] or [design]");
-    if (const input::Setting* step = input.find("model.euler_step"); step && !grid.axes.empty()) {
-        input.note(step->source, "the flow of an Euler map is traced beside it only without a "
-                                 "[grid] or [design]");
+    if (const input::Setting* step = input.find("model.euler_step");
+        step && (noise || !grid.axes.empty())) {
+        input.note(step->source,
+                   "the flow of an Euler map is traced beside it only without noise, a "
+                   "[grid] or [design]");
     } else if (step != nullptr) {
         euler_step = input.number(step->source);
         if (euler_step <= 0)
@@ -111,11 +120,15 @@ OrbitRequest Question::twin_request(std::span<const double> first_sample,
         dynamics,
         dynamics.point(parameters).resumed(solve::Vector(variables.size()), schedule.first),
         schedule};
+    for (std::size_t i = 0; i < variables.size(); ++i)
+        request.start.state[i] = beside(first_sample[i]);
+    return request;
+}
+
+double Question::beside(double value) const {
     // Away from zero, so that a population keeps its sign.
     const double offset = *twin / std::sqrt(static_cast<double>(variables.size()));
-    for (std::size_t i = 0; i < variables.size(); ++i)
-        request.start.state[i] = first_sample[i] + (first_sample[i] < 0 ? -offset : offset);
-    return request;
+    return value + (value < 0 ? -offset : offset);
 }
 
 double Question::distance(std::span<const double> one, std::span<const double> other) const {

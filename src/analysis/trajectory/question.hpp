@@ -25,6 +25,8 @@ struct Question {
     /// `first_sample` is the main orbit's, beside which the twin starts.
     [[nodiscard]] OrbitRequest twin_request(std::span<const double> first_sample,
                                             std::span<const double> parameters = {}) const;
+    /// The twin's value of a variable at the start, if the main orbit has this one.
+    [[nodiscard]] double beside(double value) const;
     /// How far apart two states are.
     [[nodiscard]] double distance(std::span<const double> one, std::span<const double> other) const;
     /// The flow of an Euler map, sampled at the times that the map's steps stand for.
@@ -37,7 +39,8 @@ struct Question {
     std::optional<model::Expr> section;
     std::string section_text;
     std::vector<model::Event> events;
-    orbit::Dynamics dynamics;
+    std::shared_ptr<Noise> noise; ///< null if there is none
+    orbit::Dynamics dynamics;     ///< of the skeleton
     double start_time;
     Schedule schedule;
     std::size_t exponents;

@@ -1,5 +1,7 @@
 #include "recorder.hpp"
 
+#include "path_sampler.hpp"
+#include "sampler.hpp"
 #include "trophic/cluster/progress.hpp"
 #include "trophic/survey/readers.hpp"
 
@@ -14,7 +16,7 @@ using Cue = cluster::Pacer::Cue;
 using Rows = std::vector<double>;
 
 /// See `Track::slots`.
-Rows notes_of(const Sampler::Place& place) {
+Rows notes_of(const SampleSource::Place& place) {
     Rows notes{static_cast<double>(place.samples), static_cast<double>(place.entries[0]),
                static_cast<double>(place.ending)};
     if (place.entries.size() > 1)
@@ -23,10 +25,10 @@ Rows notes_of(const Sampler::Place& place) {
     return notes;
 }
 
-Sampler::Place place_of(std::span<const double> notes) {
-    Sampler::Place place{static_cast<std::uint64_t>(notes[0]),
-                         {static_cast<std::uint64_t>(notes[1])},
-                         static_cast<Ending>(notes[2])};
+SampleSource::Place place_of(std::span<const double> notes) {
+    SampleSource::Place place{static_cast<std::uint64_t>(notes[0]),
+                              {static_cast<std::uint64_t>(notes[1])},
+                              static_cast<Ending>(notes[2])};
     if (notes.size() > 3) {
         place.last_event = notes[3];
         place.entries.insert(place.entries.end(), notes.begin() + 4, notes.end());
@@ -44,8 +46,8 @@ public:
           slots_(track.slots), state_box_{{0}, {world_.is_master() ? track.state_size : 0}} {}
 
     cluster::Outcome run(const Archive::Audit& audit) {
-        Sampler::Place place = restore(audit);
-        world_.on_master([&] { sampler_.emplace(request(), std::move(place)); });
+        SampleSource::Place place = restore(audit);
+        world_.on_master([&] { sampler_ = make_sampler(std::move(place)); });
         const std::uint64_t begun_at = elapsed();
         cluster::Progress progress(
             world_, question_.dynamics.time().unit_name(),
@@ -65,6 +67,13 @@ public:
     }
 
 private:
+    [[nodiscard]] std::unique_ptr<SampleSource> make_sampler(SampleSource::Place place) const {
+        if (!question_.noise)
+            return std::make_unique<Sampler>(request(), std::move(place));
+        return std::make_unique<PathSampler>(std::make_shared<PathKernels>(question_), 0,
+                                             track_.role == Track::Role::twin, std::move(place));
+    }
+
     [[nodiscard]] OrbitRequest request() const {
         if (track_.role == Track::Role::main)
             return question_.main_request();
@@ -82,7 +91,7 @@ private:
     }
 
     /// The newest sound place up to which all is stored, or else the start.
-    Sampler::Place restore(const Archive::Audit& audit) {
+    SampleSource::Place restore(const Archive::Audit& audit) {
         solve::Vector state;
         const auto notes = slots_.restore(
             world_, file_.reader(), {&state_box_, 1},
@@ -90,20 +99,20 @@ private:
                 state.assign(values.begin(), values.end());
             },
             [&](std::span<const double> held) {
-                const Sampler::Place then = place_of(held);
+                const SampleSource::Place then = place_of(held);
                 return then.samples <= audit.samples &&
                        std::ranges::equal(then.entries, audit.entries, std::less_equal{});
             });
         if (!notes)
             return {};
-        Sampler::Place place = place_of(*notes);
+        SampleSource::Place place = place_of(*notes);
         place.state = std::move(state);
         return place;
     }
 
     /// The samples go last, since the last of them tells that the track is complete.
     void checkpoint(bool done) {
-        Sampler::Place place = sampler_ ? sampler_->place() : Sampler::Place{};
+        SampleSource::Place place = sampler_ ? sampler_->place() : SampleSource::Place{};
         place.state.resize(sampler_ ? track_.state_size : 0);
         place.entries.resize(1 + track_.events);
         if (track_.role == Track::Role::main)
@@ -131,17 +140,19 @@ private:
             table.write(file_, numbers, records);
     }
 
-    void store_logs(const Sampler::Place& place, bool done) {
+    void store_logs(const SampleSource::Place& place, bool done) {
         make_room(place, done);
         for (const Log& log : archive_.logs)
             append(log.table(file_.reader()), place.entries[log.source],
                    sampler_ ? std::exchange(sampler_->logs[log.source], {}) : Rows{});
         if (done && archive_.extinctions)
             append(*archive_.extinctions, 1, sampler_ ? sampler_->extinction_times() : Rows{});
+        if (done && archive_.steps)
+            append(*archive_.steps, 1, sampler_ ? sampler_->step_values() : Rows{});
     }
 
     /// Lays the file out anew if a log is too short, or at the end too long.
-    void make_room(const Sampler::Place& place, bool done) {
+    void make_room(const SampleSource::Place& place, bool done) {
         store::Layout layout = session_.layout;
         bool changed = false;
         for (const Log& log : archive_.logs) {
@@ -159,7 +170,7 @@ private:
     /// The sampler's rows as this track stores them.
     [[nodiscard]] Rows records_of(Rows rows) const {
         if (track_.role == Track::Role::main)
-            return question_.outputs.empty() ? rows : with_outputs(rows);
+            return question_.outputs.empty() || question_.noise ? rows : with_outputs(rows);
         const std::size_t n = question_.variables.size();
         const std::uint64_t count = rows.size() / (1 + n);
         const store::RecordTable& main = archive_.tracks[0].samples;
@@ -200,7 +211,7 @@ private:
     store::Writer& file_;
     store::CheckpointSlots slots_;
     store::Hyperslab state_box_;
-    std::optional<Sampler> sampler_; ///< on the master
+    std::unique_ptr<SampleSource> sampler_; ///< on the master
 };
 
 /// Collective. Makes one sample pending, if it is stored.

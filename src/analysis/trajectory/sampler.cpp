@@ -99,20 +99,14 @@ std::size_t Sampler::state_size(const orbit::Dynamics& dynamics, std::size_t exp
 }
 
 Sampler::Sampler(OrbitRequest request, Place place)
-    : logs(1 + request.events), request_(std::move(request)), place_(std::move(place)),
-      mode_(mode_for(request_)), pool_(request_.dynamics, request_.exponents, /*lone=*/true),
+    : SampleSource(request.schedule, request.dynamics.dimension() + request.exponents,
+                   request.events, std::move(place)),
+      request_(std::move(request)), mode_(mode_for(request_)),
+      pool_(request_.dynamics, request_.exponents, /*lone=*/true),
       firings_(request_.dynamics.system().firings), point_(request_.dynamics.dimension()),
       estimates_(request_.exponents), scale_(point_.size()), growth_(request_.exponents) {
     if (request_.section)
         section_.emplace(std::array{*request_.section});
-    place_.entries.resize(logs.size());
-}
-
-bool Sampler::full() const {
-    std::size_t held = samples.size();
-    for (const std::vector<double>& log : logs)
-        held += log.size();
-    return held >= 1U << 19U;
 }
 
 solve::Vector Sampler::extinction_times() const {
@@ -122,19 +116,15 @@ solve::Vector Sampler::extinction_times() const {
     return times;
 }
 
-void Sampler::trace(double seconds) {
-    if (place_.ending == Ending::pending) {
-        const cluster::Stopwatch clock;
-        slice_is_over_ = false;
-        pool_.add(orbit::make_controller(
-            [this](orbit::OrbitHandle& handle) { return run_slice(handle); }, [](bool) {}));
-        while (!pool_.empty()) {
-            pool_.advance();
-            slice_is_over_ = full() || clock.seconds() > seconds;
-        }
+void Sampler::advance(double seconds) {
+    const cluster::Stopwatch clock;
+    slice_is_over_ = false;
+    pool_.add(orbit::make_controller(
+        [this](orbit::OrbitHandle& handle) { return run_slice(handle); }, [](bool) {}));
+    while (!pool_.empty()) {
+        pool_.advance();
+        slice_is_over_ = full() || clock.seconds() > seconds;
     }
-    while (place_.ending != Ending::pending && !done() && !full())
-        add_blank_sample();
 }
 
 orbit::Task<bool> Sampler::trace_whole(orbit::OrbitHandle& handle) {
@@ -142,11 +132,6 @@ orbit::Task<bool> Sampler::trace_whole(orbit::OrbitHandle& handle) {
     while (!done())
         add_blank_sample();
     co_return true;
-}
-
-void Sampler::add_blank_sample() {
-    samples.push_back(request_.schedule.time(place_.samples++));
-    samples.insert(samples.end(), point_.size() + estimates_.size(), NAN);
 }
 
 orbit::Task<bool> Sampler::run_slice(orbit::OrbitHandle& handle) {
@@ -161,7 +146,7 @@ orbit::Task<bool> Sampler::run_slice(orbit::OrbitHandle& handle) {
 }
 
 void Sampler::restore_state(Orbit& orbit) {
-    orbit.start(request_.start, request_.schedule.last);
+    orbit.start(request_.start, schedule_.last);
     if (place_.state.empty()) {
         orbit.set_tangent_basis(orbit::generic_basis(point_.size(), mode_.tangents.value_or(0)));
         seen_until_ = -HUGE_VAL;
@@ -204,8 +189,7 @@ void Sampler::set_stop(Orbit& orbit) const {
     const double stride = observing && (flow || section_ || request_.events > 0) ? 1
                           : flow                                                 ? 16
                                                                                  : 4096;
-    orbit.set_stop(observing && flow ? request_.schedule.last
-                                     : request_.schedule.time(place_.samples),
+    orbit.set_stop(observing && flow ? schedule_.last : schedule_.time(place_.samples),
                    stride * (std::floor(orbit.steps() / stride) + 1));
 }
 
@@ -221,13 +205,13 @@ void Sampler::note(Orbit& orbit, const orbit::Interrupt& interrupt) {
         note_scale(orbit);
     if (place_.samples > 0 && section_ && orbit.time() > seen_until_)
         take_crossings(orbit);
-    if (place_.samples == 0 && orbit.time() >= request_.schedule.first)
+    if (place_.samples == 0 && orbit.time() >= schedule_.first)
         begin_observing(orbit);
     if (section_ && (interrupt.switched || place_.samples == 0)) {
         point_ = orbit.values();
         height_ = height(orbit.time());
     }
-    if (orbit.time() >= request_.schedule.first)
+    if (orbit.time() >= schedule_.first)
         take_events(orbit, interrupt.switched);
     take_samples(orbit);
     seen_until_ = orbit.time();
@@ -257,17 +241,15 @@ void Sampler::begin_observing(Orbit& orbit) {
     if (request_.dynamics.stepping().fixed())
         return;
     for (const std::size_t slot : {orbit.slots.step, orbit.slots.largest_step})
-        orbit[slot] = std::min(orbit[slot], most_samples_in_a_step * request_.schedule.every);
+        orbit[slot] = std::min(orbit[slot], most_samples_in_a_step * schedule_.every);
 }
 
 void Sampler::take_samples(Orbit& orbit) {
-    const auto is_due = [&] {
-        return !done() && request_.schedule.time(place_.samples) <= orbit.time();
-    };
+    const auto is_due = [&] { return !done() && schedule_.time(place_.samples) <= orbit.time(); };
     if (is_due() && mode_.tangents)
         estimate_exponents(orbit);
     for (; is_due(); ++place_.samples) {
-        samples.push_back(request_.schedule.time(place_.samples));
+        samples.push_back(schedule_.time(place_.samples));
         // A sample that only rounding parts from an event comes after it.
         const double slack = orbit.slots.counts.events > 0 ? 1e-13 * std::abs(orbit.time()) : 0;
         if (samples.back() >= orbit.time() - slack)
@@ -292,10 +274,8 @@ void Sampler::take_events(const Orbit& orbit, bool switched) {
             firings_({.variables = orbit.copy(slots.previous, slots.n), .time = orbit.time() - 1}),
             fired.begin());
     }
-    for (std::size_t e = 0; e < fired.size(); ++e) {
-        logs[1 + e].insert(logs[1 + e].end(), static_cast<std::size_t>(fired[e]), orbit.time());
-        place_.entries[1 + e] += static_cast<std::uint64_t>(fired[e]);
-    }
+    for (std::size_t e = 0; e < fired.size(); ++e)
+        log_event(e, orbit.time(), static_cast<std::size_t>(fired[e]));
 }
 
 /// As of the end of the last step: tangent vectors are not interpolated.
@@ -305,7 +285,7 @@ void Sampler::estimate_exponents(Orbit& orbit) {
     if (carried.size() < growth_.size())
         growth_.back() = orbit::last_growth(orbit[orbit.slots.trace], carried);
     for (std::size_t j = 0; j < growth_.size(); ++j) {
-        const double estimate = growth_[j] / (orbit.time() - request_.schedule.first);
+        const double estimate = growth_[j] / (orbit.time() - schedule_.first);
         // One NaN for all, whatever made it.
         estimates_[j] = std::isnan(estimate) ? NAN : estimate;
     }
@@ -316,7 +296,7 @@ void Sampler::take_crossings(Orbit& orbit) {
     const bool flow = !request_.dynamics.time().discrete();
     const double step = orbit.time() - seen_until_;
     const auto probes =
-        static_cast<std::size_t>(flow ? std::max(4.0, step / request_.schedule.every + 1) : 1);
+        static_cast<std::size_t>(flow ? std::max(4.0, step / schedule_.every + 1) : 1);
     const auto probe_time = [&](std::size_t k) {
         const double share = static_cast<double>(k) / static_cast<double>(probes);
         return k == probes ? orbit.time() : seen_until_ + share * step;

@@ -125,6 +125,11 @@ Json summarise(const Question& question, const Archive& archive, const store::Re
             if (archive.extinctions && audit.complete)
                 summary["extinction_time"] =
                     keyed(question.variables, archive.extinctions->read(file, 0, 1).values);
+            if (archive.steps && audit.complete) {
+                StepReport steps;
+                steps.add(archive.steps->read(file, 0, 1).values);
+                steps.write({}, summary);
+            }
             if (question.section)
                 summary["section"] = summarise_section(question, track, file, audit);
             continue;
@@ -146,6 +151,7 @@ Json summarise(const Question& question, const Archive& archive, const store::Re
 Json annotate(const Question& question, const Archive& archive, const store::Reader& file) {
     const std::size_t n = question.variables.size();
     Json notes{{"span", {question.schedule.first, question.schedule.last}},
+               {"noisy", question.noise != nullptr},
                {"datasets", {{"section", archive.section_names}}}};
     for (const Track& track : archive.tracks) {
         const std::size_t outputs = track.role == Track::Role::main ? question.outputs.size() : 0;
@@ -160,7 +166,7 @@ Json annotate(const Question& question, const Archive& archive, const store::Rea
         notes["graphs"] =
             Json::array({graphs_of_map(question, {digest.low[0], digest.high[0]}, {})});
     }
-    if (!question.dynamics.time().discrete() && !question.section)
+    if (!question.dynamics.time().discrete() && !question.section && !question.noise)
         notes["maxima"] = find_maxima(question, main, file, stored);
     return notes;
 }

@@ -1,8 +1,10 @@
 #include "trophic/analysis/trajectory/trajectory.hpp"
 
 #include "family.hpp"
+#include "path_sampler.hpp"
 #include "recorder.hpp"
 #include "report.hpp"
+#include "sampler.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -12,9 +14,8 @@ namespace trajectory {
 namespace {
 
 /// The time that an orbit would take, from its beginning.
-survey::Forecast forecast(const OrbitRequest& request) {
+survey::Forecast forecast(SampleSource&& sampler, double last) {
     constexpr double patience = 0.5;
-    Sampler sampler(request, {});
     sampler.trace(0); // compiles
     const double begun_at = sampler.time();
     const cluster::Stopwatch clock;
@@ -23,8 +24,13 @@ survey::Forecast forecast(const OrbitRequest& request) {
         std::ranges::fill(sampler.logs, std::vector<double>());
         sampler.trace(patience / 10);
     }
-    const double share = (sampler.time() - begun_at) / (request.schedule.last - begun_at);
-    return {clock.seconds() / (sampler.place().ending == Ending::pending && share > 0 ? share : 1)};
+    const double share = (sampler.time() - begun_at) / (last - begun_at);
+    const bool pending = sampler.place().ending == Ending::pending;
+    return {clock.seconds() / (pending && share > 0 ? share : 1), pending && share <= 0};
+}
+
+survey::Forecast forecast(const OrbitRequest& request) {
+    return forecast(Sampler(request, {}), request.schedule.last);
 }
 
 class Trajectory final : public Analysis {
@@ -37,7 +43,12 @@ public:
 
     [[nodiscard]] Estimate estimate() const override {
         constexpr double buffers = 25e6;
-        Estimate estimate{forecast(question_.main_request()), buffers};
+        Estimate estimate{
+            question_.noise
+                ? forecast(PathSampler(std::make_shared<PathKernels>(question_), 0, false, {}),
+                           question_.schedule.last)
+                : forecast(question_.main_request()),
+            buffers};
         estimate.time.seconds *= question_.twin ? 2 : 1;
         if (question_.flow)
             estimate.time.seconds += forecast(question_.flow_request()).seconds;
@@ -88,7 +99,7 @@ Registration trajectory_registration() {
     return {"trajectory",
             {Feature::grid, Feature::design, Feature::forcing, Feature::series,
              Feature::timed_events, Feature::state_events, Feature::extinction, Feature::angles,
-             Feature::indices, Feature::discrete_time},
+             Feature::indices, Feature::discrete_time, Feature::noise},
             trajectory::keys(),
             [](input::Input& input, const store::Reader* stored) {
                 return input.grid().axes.empty() ? make<trajectory::Trajectory>(input, stored)

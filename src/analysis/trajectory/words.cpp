@@ -77,7 +77,7 @@ std::string describe(const Json& summary) {
     std::string text = fmt::format(
         "  {} of {} samples, {:g} apart\n", summary.at("stored").get<std::uint64_t>(),
         summary.at("samples").get<std::uint64_t>(), real_of(summary.at("sample_every")));
-    text += describe_ending(summary, "the orbit");
+    text += describe_step(summary) + describe_ending(summary, "the orbit");
     if (const double time = real_of(summary.at("time")); !std::isnan(time)) {
         text += fmt::format("  up to t = {:.10g}:\n{}", time, describe_variables(summary));
         std::vector<std::string> exponents;

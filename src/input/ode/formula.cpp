@@ -22,10 +22,11 @@ using model::Token;
 class Translator {
 public:
     Translator(const Source& formula, std::span<const std::string> arguments,
-               const Glossary& glossary, Effort& effort, const Replacements& replacements)
+               const Glossary& glossary, Effort& effort, const Replacements& replacements,
+               std::optional<std::size_t> draws_held)
         : folded_(reworded(formula, glossary.with_valid_names(model::lower_case(formula.text)))),
           arguments_(arguments), glossary_(glossary), replacements_(replacements), effort_(effort),
-          tokens_(folded_, effort) {}
+          tokens_(folded_, effort), draws_held_(draws_held) {}
 
     Translation whole() {
         result_.source = reworded(folded_, sum());
@@ -159,6 +160,12 @@ private:
             return shifted(name);
         if (name.text == "mod")
             return remainder(arguments(name, 2));
+        if (name.text == "ran")
+            return drawn("runif" + listed({"0", arguments(name, 1)[0]}));
+        if (name.text == "normal")
+            return drawn("rnorm" + listed(arguments(name, 2)));
+        if (name.text == "poisson")
+            return drawn("rpois" + listed(arguments(name, 1)));
         const std::string_view ours = name.text == "flr" ? "floor" : name.text;
         for (const model::Builtin& builtin : model::builtins())
             if (builtin.name == ours)
@@ -168,6 +175,13 @@ private:
         throw InputError(
             tokens_.at(name),
             fmt::format("'{0}' is not a function; to multiply, write '{0}*(...)'", name.text));
+    }
+
+    std::string drawn(const std::string& draw) {
+        if (!draws_held_)
+            return draw;
+        const std::size_t number = *draws_held_ + result_.held_draws.size() + 1;
+        return result_.held_draws.emplace_back(fmt::format("draw_{}_", number), draw).first;
     }
 
     /// Reads `(a, b, ...)`, which must come next.
@@ -273,6 +287,7 @@ private:
     const Replacements& replacements_;
     Effort& effort_;
     model::Tokens tokens_;
+    std::optional<std::size_t> draws_held_;
     std::optional<double> index_; ///< the value of i'
     Translation result_;
 };
@@ -280,8 +295,9 @@ private:
 } // namespace
 
 Translation translate(const Source& formula, std::span<const std::string> arguments,
-                      const Glossary& glossary, Effort& effort, const Replacements& replacements) {
-    return Translator(formula, arguments, glossary, effort, replacements).whole();
+                      const Glossary& glossary, Effort& effort, const Replacements& replacements,
+                      std::optional<std::size_t> draws_held) {
+    return Translator(formula, arguments, glossary, effort, replacements, draws_held).whole();
 }
 
 Entry signed_mod(const Source& place) {

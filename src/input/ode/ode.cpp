@@ -42,6 +42,7 @@ public:
         add_outputs();
         for (const Global& global : outline.globals)
             add_event(global);
+        add_held_draws();
         if (uses_signed_mod_)
             entries.push_back(signed_mod(place));
         std::ranges::copy(outline.options.entries(uses_time_), std::back_inserter(entries));
@@ -51,9 +52,12 @@ public:
 
 private:
     Translation translated(const Source& formula, std::span<const std::string> arguments = {},
-                           const Replacements& replacements = {}) {
+                           const Replacements& replacements = {}, bool holds_draws = false) {
         Translation translation =
-            translate(formula, arguments, outline_.glossary, effort_, replacements);
+            translate(formula, arguments, outline_.glossary, effort_, replacements,
+                      holds_draws ? std::optional(held_draws_.size()) : std::nullopt);
+        for (const auto& [name, draw] : translation.held_draws)
+            held_draws_.push_back({reworded(formula, name), reworded(formula, draw)});
         uses_signed_mod_ = uses_signed_mod_ || translation.uses_signed_mod;
         return translation;
     }
@@ -84,6 +88,8 @@ private:
 
     void add_declaration(const Declaration& declaration) {
         const auto& [kind, name, formula, arguments, rank] = declaration;
+        if (outline_.wieners.contains(&declaration))
+            return add_wiener(name);
         if (kind == Kind::parameter && is_assigned(declaration)) {
             assigned_parameters_.push_back(make_entry(
                 "equations", name, reworded(name, outline_.options.is_map() ? name.text : "0")));
@@ -96,7 +102,9 @@ private:
         }
         if (const auto table = outline_.tables.find(name.text); table != outline_.tables.end())
             return add_table(name, table->second);
-        Translation translation = translated(formula, arguments);
+        const bool in_rates =
+            !outline_.options.is_map() && (kind == Kind::variable || kind == Kind::fixed);
+        Translation translation = translated(formula, arguments, {}, in_rates);
         uses_[&declaration] = std::move(translation.uses);
         uses_time_ = uses_time_ || translation.uses_time;
         Source key = name;
@@ -107,6 +115,35 @@ private:
             make_entry(kind == Kind::variable ? "equations" : section, key, translation.source));
         if (kind == Kind::variable)
             starts_.push_back(make_entry("initial", name, reworded(name, "0")));
+    }
+
+    void add_wiener(const Source& name) {
+        const bool is_map = outline_.options.is_map();
+        entries.push_back(
+            make_entry("define", name, reworded(name, is_map ? "rnorm(0, 1)" : "white_noise(1)")));
+        if (!is_map && !outline_.options.is_euler())
+            note(name,
+                 "this noise is taken in Ito's sense, as XPPAUT takes it with meth=euler; with "
+                 "other methods the two differ if its size depends on the variables");
+    }
+
+    /// A draw in the rates of a flow becomes a variable, which an event draws anew at every step.
+    void add_held_draws() {
+        if (held_draws_.empty())
+            return;
+        std::vector<std::string> assignments;
+        for (const auto& [name, draw] : held_draws_) {
+            for (const char* section : {"equations", "initial"})
+                entries.push_back(make_entry(section, name, reworded(name, "0")));
+            assignments.push_back(name.text + " = " + draw.text);
+        }
+        const Source& first = held_draws_[0].name;
+        entries.push_back(
+            make_entry("events", reworded(first, "draws_"),
+                       reworded(first, fmt::format("{}: {}", outline_.options.each_step(),
+                                                   fmt::join(assignments, ", ")))));
+        note(first, "a random number in a rate is held for a step dt, as XPPAUT holds it with "
+                    "meth=euler; its effect shrinks with dt, which that of wiener does not");
     }
 
     void add_table(const Source& name, const Tabulation& table) {
@@ -241,6 +278,7 @@ private:
     model::Effort effort_;
     std::vector<Entry> starts_;
     std::vector<Entry> assigned_parameters_;
+    std::vector<Assignment> held_draws_;
     std::size_t events_ = 0;
     std::map<const Declaration*, std::vector<const Declaration*>> uses_;
     std::set<const Declaration*> sound_functions_;

@@ -52,6 +52,10 @@ void Options::read_method(const Source& value) {
         throw InputError(value, fmt::format("XPPAUT has no method '{:.40}'", value.text));
 }
 
+std::string Options::each_step() const {
+    return fmt::format("every({}, {})", step_.value, start_.value);
+}
+
 std::vector<Entry> Options::entries(bool uses_time) const {
     const bool is_map = this->is_map();
     const bool adaptive = !is_map && adaptive_methods.find(method_) != std::string_view::npos;

@@ -17,6 +17,10 @@ public:
     void make_map() { is_map_ = true; }
     [[nodiscard]] bool is_map() const { return is_map_ || method_ == 'd'; }
 
+    [[nodiscard]] bool is_euler() const { return method_ == 'e'; }
+    /// The trigger of an event that fires as each step begins.
+    [[nodiscard]] std::string each_step() const;
+
     /// `[model] kind`, and the settings of the trajectory.
     [[nodiscard]] std::vector<Entry> entries(bool uses_time) const;
 

@@ -16,9 +16,8 @@ using Kind = Declaration::Kind;
 
 /// XPPAUT knows a keyword by its first letter or two.
 constexpr std::array<std::string_view, 4> skipped_keywords{"b", "se", "on", "end"};
-constexpr std::array<std::pair<std::string_view, std::string_view>, 11> foreign_keywords{{
-    {"w", "noise (wiener)"},
-    {"ma", "noise (markov)"},
+constexpr std::array<std::pair<std::string_view, std::string_view>, 10> foreign_keywords{{
+    {"ma", "Markov chains (markov)"},
     {"gr", "groups (group)"},
     {"v", "integral equations (volterra)"},
     {"so", "algebraic equations (solve)"},
@@ -77,15 +76,21 @@ void Outline::read_command(const Source& keyword, const Source& rest) {
     } else if (begins("p") || begins("n")) {
         for (const auto& [name, value] : read_assignments(rest))
             glossary.declare({Kind::parameter, name, value});
+    } else if (begins("w")) {
+        for (const auto& [name, value] : read_assignments(rest)) {
+            glossary.declare({Kind::parameter, name, value});
+            wieners.insert(glossary.find(name.text));
+        }
     } else if (begins("i")) {
         for (const Assignment& assignment : read_assignments(rest))
             starts.push_back({assignment});
         if (starts.size() > model::limits::entries)
             throw too_many_entries(rest);
     } else {
-        throw InputError(keyword, fmt::format("unknown keyword '{:.40}'; expected an equation, or "
-                                              "par, number, init, aux, global, table or done",
-                                              keyword.text));
+        throw InputError(keyword,
+                         fmt::format("unknown keyword '{:.40}'; expected an equation, or "
+                                     "par, number, init, aux, global, table, wiener or done",
+                                     keyword.text));
     }
 }
 

@@ -3,6 +3,9 @@
 #include "glossary.hpp"
 #include "options.hpp"
 #include "tabulation.hpp"
+
+#include <set>
+
 namespace trophic::input::ode {
 
 /// An initial value. XPPAUT takes a formula only for that of an array, `x[1..9](0) = ...`.
@@ -30,6 +33,7 @@ struct Outline {
     std::vector<Assignment> outputs;
     std::vector<Global> globals;
     std::map<std::string, Tabulation> tables; ///< by the name of the function that each declares
+    std::set<const Declaration*> wieners;     ///< which XPPAUT counts among the parameters
     Options options;
 
 private:

@@ -1,11 +1,13 @@
 """The picture of a sweep, chosen by the number of its axes."""
 
-from trophic.plotting import design, sweep_line, sweep_many, sweep_plane, sweep_point
+from trophic.plotting import design, sweep_line, sweep_many, sweep_noisy, sweep_plane, sweep_point
 from trophic.plotting.picture import Picture
 from trophic.plotting.sweep_data import REGIMES, Sweep
 
 
 def compose(picture: Picture) -> None:
+    if "lag" in picture.stored.summary:
+        return sweep_noisy.compose(picture)
     sweep = Sweep(picture)
     if picture.stored.design:
         outputs_first = sweep.quantities[len(picture.stored.variables):] + picture.stored.variables

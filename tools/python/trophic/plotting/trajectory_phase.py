@@ -99,7 +99,7 @@ def return_values(trajectory: Trajectory) -> tuple[Array, str]:
         )
         return trajectory.crossings(name), f"{name} on the section"
     if trajectory.is_flow:
-        return np.array(trajectory.stored.notes["maxima"], float), f"maximum of {name}"
+        return np.array(trajectory.stored.notes.get("maxima", []), float), f"maximum of {name}"
     return trajectory.orbits[0].tail(name), name
 
 
