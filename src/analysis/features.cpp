@@ -59,13 +59,13 @@ constexpr std::string_view orbit_analyses =
 void refuse_design(const input::Input& input) {
     if (input.grid().design)
         refuse_by_name(input, input["design.table"].source, "a [design]",
-                       "trajectory, sweep, basins, equilibria, persistence and lattice");
+                       "trajectory, sweep, ensemble, basins, equilibria, persistence and lattice");
 }
 
 void refuse_series(const input::Input& input) {
     for (const model::Series& series : input.model().series)
         refuse_by_name(input, series.file, "a series, which does not repeat",
-                       "trajectory, sweep, fit and lattice");
+                       "trajectory, sweep, ensemble, fit and lattice");
 }
 
 void refuse_timed_events(const input::Input& input) {
@@ -96,9 +96,9 @@ void refuse_angles(const input::Input& input) {
 void refuse_indices(const input::Input& input) {
     for (const input::Entry& entry : input.document().entries())
         if (has_subscripts(entry) || entry.section == "indices")
-            refuse_by_name(
-                input, entry.key, "[indices] and arrays",
-                "trajectory, sweep, basins, equilibria, continuation, persistence and fit");
+            refuse_by_name(input, entry.key, "[indices] and arrays",
+                           "trajectory, sweep, ensemble, basins, equilibria, continuation, "
+                           "persistence and fit");
 }
 
 void refuse_discrete_time(const input::Input& input) {

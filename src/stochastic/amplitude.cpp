@@ -81,6 +81,13 @@ Expr variance_of(Expr amplitude) {
     return squared(amplitude, 0);
 }
 
+Expr curvature_of_variance(Expr amplitude, std::size_t i) {
+    Expr formula = variance_of(amplitude);
+    for (int order = 0; order < 2; ++order)
+        formula = model::derivatives({&formula, 1}, {Role::variable, i})[0];
+    return formula;
+}
+
 bool has_root(Expr amplitude, std::size_t i) {
     return std::ranges::any_of(model::nodes_of({&amplitude, 1}), [&](Expr node) {
         return (node.op() == Op::sqrt || node.op() == Op::power) &&

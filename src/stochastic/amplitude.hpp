@@ -11,6 +11,9 @@ std::optional<Expr> per_capita(Expr amplitude, std::size_t i);
 /// g^2, without the roots that cancel in it.
 Expr variance_of(Expr amplitude);
 
+/// The second derivative of g^2 by x, which is a rate.
+Expr curvature_of_variance(Expr amplitude, std::size_t i);
+
 /// Whether it holds a root or a power of something that depends on x.
 bool has_root(Expr amplitude, std::size_t i);
 

@@ -69,10 +69,10 @@ std::vector<Expr> half_step_of_drift(const NoisySystem& noisy) {
     for (std::size_t i = 0; i < n; ++i) {
         if (!vanishes_with(noisy.system.equations[i], {Role::variable, i}))
             continue;
-        // Only a step that is too long crosses zero. The further it goes, the less is left.
+        // Only a step that is too long crosses zero, and halving tells this guess from the truth.
         const Expr x = variable(i);
         const Expr crossed = apply(Op::less, 0, x) * apply(Op::less, state[i], 0);
-        state[i] = select(crossed, x * (x / (2 * x - state[i])), state[i]);
+        state[i] = select(crossed, 0.25 * x, state[i]);
     }
     stop_at_barriers(noisy, state);
     return state;

@@ -1,7 +1,10 @@
 #include "trophic/stochastic/halving.hpp"
 
+#include "amplitude.hpp"
+
 #include <algorithm>
 #include <numeric>
+#include <utility>
 
 namespace trophic::stochastic {
 namespace {
@@ -12,7 +15,12 @@ constexpr double most_failures = 5;
 /// As in chaos with hardly any noise, where no step makes two runs agree.
 constexpr double most_idle_trials = 4;
 constexpr double most_trials = 16;
+/// A halving divides the excess by 4 at the scheme's order.
+constexpr double most_excess_before = 8;
+/// A step that is this share of the time of the quickest change needs no trial before it.
+constexpr double trusted_share = 0.15;
 constexpr std::uint64_t most_compared_times = 16;
+constexpr std::uint64_t first_stage = 8; ///< blocks
 /// The mean, the variance and the share of zeros.
 constexpr std::size_t statistics = 3;
 
@@ -43,6 +51,32 @@ double fastest_rate(const NoisySystem& noisy, model::Bindings at) {
             direction[i] = (there[i] - rates[i]) / length;
     }
     return std::isfinite(product) ? std::pow(product, 1.0 / iterations) : 0;
+}
+
+/// For noise in proportion this is its variance in unit time. Additive noise has none.
+double rate_of_noise(const NoisySystem& noisy, const model::Bindings& at) {
+    std::vector<Expr> curvatures;
+    for (const model::WienerProcess& process : noisy.wiener)
+        for (const auto& [i, amplitude] : process.terms)
+            curvatures.push_back(curvature_of_variance(amplitude, i));
+    double rate = 0;
+    for (model::Evaluator evaluator(curvatures); const double curvature : evaluator(at))
+        rate = std::isfinite(curvature) ? std::max(rate, std::abs(curvature) / 2) : rate;
+    return rate;
+}
+
+/// The greatest ratio of a change to what it may be. `doubt` is 1 to give each the benefit of its
+/// own noise, and -1 to hold that against it.
+double excess_of(std::span<const Comparison> comparisons, double tolerance, double doubt) {
+    // The largest of so many normal numbers is seldom beyond this.
+    const double noise = 1 + std::sqrt(2 * std::log(static_cast<double>(comparisons.size()) + 1));
+    double excess = 0;
+    for (const auto& [difference, error, scale] : comparisons) {
+        const double allowed =
+            share_of_error * error + doubt * noise * difference.error_of_mean() + tolerance * scale;
+        excess = std::fmax(excess, std::abs(difference.mean) / std::max(allowed, 0.0));
+    }
+    return excess;
 }
 
 bool is_compared(const Pilot& pilot, std::uint64_t k) {
@@ -118,6 +152,10 @@ std::vector<Comparison> comparisons_of(const Pilot& pilot, std::span<const Summa
     return comparisons;
 }
 
+bool is_plain(std::span<const Comparison> comparisons, double tolerance) {
+    return excess_of(comparisons, tolerance, 1) > 1 || excess_of(comparisons, tolerance, -1) <= 1;
+}
+
 } // namespace
 
 Halving Halving::starting(const NoisySystem& noisy, const Origin& origin, double time,
@@ -130,27 +168,21 @@ Halving Halving::starting(const NoisySystem& noisy, const Origin& origin, double
     model::Evaluator initial(noisy.system.initial);
     if (origin.state.empty())
         at.variables = initial(at);
-    const double rate = fastest_rate(noisy, at);
+    const double rate = std::max(fastest_rate(noisy, at), rate_of_noise(noisy, at));
     for (int k = 0; k < most_halvings && interval * rate > 1; ++k)
         interval /= 2;
-    return {interval};
+    return {.step = interval, .last_excess = interval * rate <= trusted_share ? 0 : HUGE_VAL};
 }
 
 void Halving::judge(std::span<const Comparison> comparisons, bool failed, double tolerance) {
-    // The largest of so many normal numbers is seldom beyond this.
-    const double noise = 1 + std::sqrt(2 * std::log(static_cast<double>(comparisons.size()) + 1));
-    double excess = 0;
-    for (const auto& [difference, error, scale] : comparisons)
-        excess = std::fmax(excess, std::abs(difference.mean) /
-                                       (share_of_error * error +
-                                        noise * difference.error_of_mean() + tolerance * scale));
+    const double excess = excess_of(comparisons, tolerance, 1);
     step /= 2;
     ++trials;
     if (failed && ++failures < most_failures)
         return;
     idle_trials = excess < 0.9 * least_excess ? 0 : idle_trials + 1;
     least_excess = std::min(least_excess, excess);
-    if (excess <= 1)
+    if (std::exchange(last_excess, excess) <= most_excess_before && excess <= 1)
         state = State::agreed;
     else if (idle_trials >= most_idle_trials || trials >= most_trials)
         state = State::gave_up;
@@ -193,13 +225,18 @@ Task<bool> find_step(Job& job, Kernel& kernel, const Pilot& pilot, Halving& halv
         std::vector<Summary> total(length);
         const std::uint64_t round =
             job.ranks() * blocks_in_round(kernel, 3 * span / halving.step, length);
-        for (std::uint64_t done = 0; done < blocks; done += round) {
+        // The replicates are doubled until the outcome is plain, or all are used.
+        std::uint64_t stage = std::min(first_stage, blocks);
+        for (std::uint64_t done = 0; done < stage;) {
             std::vector<Summary> own;
-            const auto share = job.share(done, std::min(done + round, blocks));
+            const std::uint64_t end = std::min(done + round, stage);
+            const auto share = job.share(std::exchange(done, end), end);
             for (std::uint64_t block = share.first; block < share.second; ++block)
                 co_await try_block(job, kernel, pilot, halving.step, block, own);
             co_await job.meet();
             job.merge(total, own);
+            if (done == stage && !is_plain(comparisons_of(pilot, total), pilot.tolerance))
+                stage = std::min(2 * stage, blocks);
         }
         halving.judge(comparisons_of(pilot, total), total.back().mean > 0, pilot.tolerance);
     }

@@ -225,8 +225,8 @@ Kernel::Kernel(Scheme whole, Width width) : scheme(std::move(whole)), mesh(schem
 
     loops_ = cost_ > most_inlined || std::ranges::any_of(nodes_of(formulas), model::is_vector);
     if (width != Width::lone)
-        lanes_ = std::min<std::size_t>(16, codegen::vector_width() *
-                                               (cost_ > most_for_four_vectors && !loops_ ? 2 : 4));
+        lanes_ = loops_ ? std::min<std::size_t>(16, 4 * codegen::vector_width())
+                        : codegen::vector_width() * (cost_ > most_for_four_vectors ? 2 : 4);
     cost_ += operations_in_draw * static_cast<double>(noisy.wiener.size());
 }
 

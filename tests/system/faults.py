@@ -69,6 +69,23 @@ STUDIES = {
         exponents = all
     """,
 }
+NOISY = """
+    [equations]
+    x' = x*(1 - x)
+    [noise]
+    x = 0.5*x
+    [events]
+    flood = every(50): x = x*runif(0.5, 1)
+    [initial]
+    x = 0.1
+    [run]
+"""
+NOISY_STUDIES = {
+    "ensemble": NOISY + "    analysis = ensemble\n    duration = 20\n    extinct_below = 0.05\n"
+                        "    [ensemble]\n    replicates = 150000\n",
+    "noisy path": NOISY + "    analysis = trajectory\n    duration = 2e5\n    [solver]\n"
+                          "    step = 0.1\n",
+}
 # Makes the plane last for minutes.
 ENDLESS = ["--grid.h=linspace(2.5, 3.5, 400)", "--run.transient=0", "--run.duration=20000",
            "--solver.tolerance=1e-13"]

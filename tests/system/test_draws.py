@@ -136,7 +136,7 @@ def test_noise_and_diffusion_reach_the_exact_variance():
 
 
 def test_a_draw_that_is_made_once_gets_a_note():
-    notes = trophic("check", write(lattice({"u": "u + normal(0, 1)"}, size=4))).stderr
+    notes = trophic("check", write(lattice({"u": "u + normal(0, 1)"}, size=4))).stdout
     assert "input.ini:4" in notes and "only once" in notes and "rnorm" in notes
 
 

@@ -90,6 +90,21 @@ def test_a_file_with_arrays_opens_and_resumes(status):
     assert list(found["richness"]) == [3, 2, 1]
 
 
+@pytest.mark.parametrize("kind, sample", [
+    ("ensemble", lambda found: found["x_sd"][-1] ** 2),
+    ("noisy-sweep", lambda found: found["x_variance"].mean()),
+    ("noisy-trajectory", lambda found: found["x"].var()),
+    ("noisy-lattice", lambda found: found["x"][-1].var()),
+])
+def test_a_stopped_noisy_run_opens_and_resumes(kind, sample):
+    """dx = -x dt + dW has the variance 1/2, of which each file has 400 samples or more."""
+    shutil.copyfile(DATA / "format-3" / f"{kind}-partial.h5", "result.h5")
+    found = summary()
+    assert (found["status"], found["damaged"]) == ("partial", 0) and found["done"] > 0
+    assert "checksum" not in trophic("resume", "result.h5").stderr
+    assert sample(datasets()) == pytest.approx(0.5, rel=4 * np.sqrt(2 / 400))
+
+
 @pytest.mark.parametrize("kind", CHECKS)
 def test_files_pass_both_ways_between_builds(kind, monkeypatch):
     """TROPHIC_OTHER names a build on other libraries. Without it, this build plays both parts."""

@@ -10,7 +10,7 @@ import h5py
 import pytest
 
 from driver import assert_same_bits, datasets, run, summary, trophic, write
-from faults import ALWAYS, LONG, STUDIES, Launch, send, wait_for
+from faults import ALWAYS, LONG, NOISY_STUDIES, STUDIES, Launch, send, wait_for
 
 RESULT = Path("result.h5")
 
@@ -46,9 +46,9 @@ def strike(chance):
     return launch.returncode != 0
 
 
-@pytest.mark.parametrize("kind", STUDIES)
+@pytest.mark.parametrize("kind", STUDIES | NOISY_STUDIES)
 def test_kills_change_no_result(kind):
-    whole = run(STUDIES[kind], output="whole.h5")
+    whole = run((STUDIES | NOISY_STUDIES)[kind], output="whole.h5")
     chance = random.Random(os.urandom(8) if LONG else kind)
     kills, done = 0, 0
     while kills < (100 if LONG else 3):

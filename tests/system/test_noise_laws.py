@@ -71,6 +71,34 @@ def test_square_root_noise_is_absorbed_as_feller_found():
     assert found["x_quantile"].min() == 0 and found["p_quantile"].max() == 1
 
 
+def test_noise_that_moves_individuals_conserves_them():
+    """Early in an epidemic the infected follow Feller's diffusion, with the variance 3 I."""
+    found = run("""
+        [define]
+        infections = 2*I + sqrt(2*I)*white_noise(1)
+        recoveries = I + sqrt(I)*white_noise(1)
+        [equations]
+        S' = -infections
+        I' = infections - recoveries
+        R' = recoveries
+        [initial]
+        S = 1000
+        I = 2
+        R = 0
+        [outputs]
+        all = S + I + R
+        [run]
+        analysis = ensemble
+        duration = 2
+        [ensemble]
+        replicates = 20000
+        sample_every = 1
+    """)
+    assert_within_errors(found, "I_extinct", np.exp(-4 / 3 / (1 - np.exp(-2))))
+    assert_within_errors(found, "I_mean", 2 * np.exp(2))
+    assert found["all_sd"][-1] < 1e-9 and found["all_mean"][-1] == pytest.approx(1002)
+
+
 def second_moments(drift, amplitudes, start, time):
     """Of dx = A x dt + sum of B x dW, whose moments obey a linear equation."""
     eye = np.eye(len(start))
@@ -81,23 +109,23 @@ def second_moments(drift, amplitudes, start, time):
 @pytest.mark.parametrize("method, order", [("auto", 2), ("euler", 1)])
 def test_the_weak_order(method, order):
     """The noises do not commute. With so many replicates the bias stands above their error."""
-    exact = second_moments(np.array([[-2, 3], [-3, -1]]), [[[0, 1], [0, 0]], [[0, 0], [0.8, 0]]],
-                           [1, 0.5], 1)
-    steps = [1 / 2, 1 / 4] if order == 2 else [1 / 32, 1 / 64]
+    amplitudes = [[[0, 1.2], [0, 0]], [[0, 0], [1, 0]]]
+    exact = second_moments(np.array([[-2, 0.5], [-1, -0.5]]), amplitudes, [1, 0.5], 1)
+    steps = [1 / 2, 1 / 4] if order == 2 else [1 / 16, 1 / 32]
     biases = []
     for step in steps:
         found = run(f"""
             [equations]
-            x' = -2*x + 3*y
-            y' = -3*x - y
+            x' = -2*x + 0.5*y
+            y' = -x - 0.5*y
             [noise]
-            x = y
-            y = 0.8*x
+            x = 1.2*y
+            y = x
             [initial]
             x = 1
             y = 0.5
             [outputs]
-            s = x^2
+            s = y^2
             [run]
             analysis = ensemble
             duration = 1
@@ -105,12 +133,12 @@ def test_the_weak_order(method, order):
             method = {method}
             step = {step}
             [ensemble]
-            replicates = {2000000 if order == 2 else 300000}
+            replicates = 1000000
             sample_every = 1
         """)
-        biases.append(found["s_mean"][-1] - exact[0, 0])
+        biases.append(found["s_mean"][-1] - exact[1, 1])
         assert abs(biases[-1]) > 8 * found["s_mean_error"][-1]
-    assert np.log2(biases[0] / biases[1]) == pytest.approx(order, abs=0.4)
+    assert np.log2(biases[0] / biases[1]) == pytest.approx(order, abs=0.25)
 
 
 def test_shared_noise_events_and_seasons():

@@ -76,7 +76,8 @@ def test_a_noisy_model_agrees_in_its_spread(name):
     """The two programs draw different numbers."""
     model = with_lines(EXAMPLES / f"{name}.ode", "@ bound=1e30,maxstor=100000")
     ours, theirs = run(model, "--trajectory.exponents=0"), xppaut(model)
-    spreads = [[np.std(columns[key]) for key in theirs.variables] for columns in (ours, theirs.columns)]
+    ours = {key.lower(): values for key, values in ours.items()}
+    spreads = [[np.std(own[key]) for key in theirs.variables] for own in (ours, theirs.columns)]
     assert np.mean(spreads[0]) == pytest.approx(np.mean(spreads[1]), rel=0.25)
 
 

@@ -20,7 +20,8 @@ struct Comparison {
 ///
 /// They agree if no statistic changes by more than the sum of three things: 0.7 of its standard
 /// error, which leaves the finer run a bias of about a quarter of that error; the noise in the
-/// change itself; and `tolerance` times its size. The finer step is then taken.
+/// change itself; and `tolerance` times its size. The finer step is then taken. Long steps can
+/// agree by chance, so the trial before must have come near to agreeing too.
 struct Halving {
     /// Part of the file format.
     enum class State : std::uint8_t { searching, given, agreed, gave_up };
@@ -39,6 +40,7 @@ struct Halving {
     double failures = 0;
     double least_excess = HUGE_VAL; ///< of a change over what it may be
     double idle_trials = 0;         ///< in a row that have not lowered it
+    double last_excess = HUGE_VAL;  ///< or 0 if the first step is short enough to be trusted
 };
 
 inline const std::vector<std::string> halving_names{"searching", "given", "agreed", "gave_up"};

@@ -17,7 +17,8 @@ std::vector<double> notes_of(const Tally& tally) {
             h.trials,
             h.failures,
             h.least_excess,
-            h.idle_trials};
+            h.idle_trials,
+            h.last_excess};
 }
 
 std::vector<double> state_of(const Tally& tally) {
@@ -32,7 +33,8 @@ void restore(Tally& tally, std::span<const double> notes, std::span<const double
     tally.checksum = notes[2];
     tally.halving = {notes[3], static_cast<stochastic::Halving::State>(notes[4]),
                      notes[5], notes[6],
-                     notes[7], notes[8]};
+                     notes[7], notes[8],
+                     notes[9]};
     const std::size_t first_count = tally.summaries.size() * stochastic::doubles_in_summary;
     tally.summaries = stochastic::unpack(state.first(first_count));
     std::ranges::transform(state.subspan(first_count), tally.counts.begin(),
@@ -173,7 +175,7 @@ void PointSolver::work(survey::JobQueue& queue) {
 }
 
 store::CheckpointSlots tally_slots(const Question& question) {
-    constexpr std::size_t notes = 9;
+    constexpr std::size_t notes = 10;
     return {{state_size(question)}, notes, "checkpoint/tally"};
 }
 

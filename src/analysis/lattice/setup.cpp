@@ -48,8 +48,7 @@ void note_frozen_draws(input::Input& input) {
             if (node.op() != model::Op::symbol || !node.uses(model::Role::field))
                 continue;
             const model::Source& call = input.model().fields[node.symbol().index].source;
-            if ((call.text == "normal" || call.text == "uniform") &&
-                call.line == equation.source.line)
+            if (call.text == "normal" || call.text == "uniform")
                 input.note(
                     call,
                     fmt::format(

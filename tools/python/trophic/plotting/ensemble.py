@@ -89,7 +89,7 @@ def compose(picture: Picture) -> None:
         paint = partial(fan, ensemble=ensemble, name=name, across=(axes or [ensemble.time])[0])
         picture.add("fan", paint, (WIDTH, max(3.4 / len(ensemble.names), 1.8)))
     when = f" at t = {ensemble.time.values[-1]:g}" if axes else ""
-    extinct = ensemble.estimate("risk", "share with {} extinct" + when, "extinct")
+    extinct = ensemble.estimate("risk", "share where {} is 0" + when, "extinct")
     if axes:
         return estimates.compose(picture, [
             extinct,

@@ -43,7 +43,11 @@ def banded(panel: Axes, across: Axis, estimate: Estimate) -> None:
         panel.fill_between(x, y - reach, y + reach, color=line.get_color(), alpha=0.25, linewidth=0)
     planes.label_axes(panel, across)
     names = list(estimate.curves)
-    panel.set_ylabel(estimate.label.format(names[0] if len(names) == 1 else "each"))
+    panel.set_ylabel(estimate.label.format(names[0] if len(names) == 1 else "a variable"))
+    drawn = np.concatenate([values for values, _ in estimate.curves.values()])
+    drawn = drawn[np.isfinite(drawn)]
+    if estimate.panel == "variance" and drawn.size and design.spans_decades(drawn):
+        panel.set(yscale="log", ylim=(drawn.min() / 2, drawn.max() * 2))
     if len(names) > 1:
         style.legend_above(panel)
 
