@@ -36,6 +36,7 @@ find_package(PkgConfig REQUIRED)
 pkg_check_modules(PETSC REQUIRED IMPORTED_TARGET PETSc)
 pkg_check_modules(SLEEF REQUIRED IMPORTED_TARGET sleef)
 include(tools/check-sleef.cmake)
+pkg_check_modules(FFTW REQUIRED IMPORTED_TARGET fftw3)
 find_path(RANDOM123_INCLUDE_DIR Random123/philox.h REQUIRED)
 
 # Without contraction, a sum rounds the same way wherever the compiler inlines it.
@@ -65,7 +66,8 @@ target_compile_definitions(trophic_core PRIVATE TROPHIC_VERSION="${PROJECT_VERSI
 target_link_libraries(trophic_core
   PUBLIC fmt::fmt nlohmann_json::nlohmann_json
   PRIVATE MPI::MPI_CXX ${HDF5_HL_LIBRARIES} ${HDF5_LIBRARIES} "${llvm_library}" PkgConfig::PETSC
-          PkgConfig::SLEEF Boost::program_options Eigen3::Eigen Iconv::Iconv ${CMAKE_DL_LIBS})
+          PkgConfig::SLEEF PkgConfig::FFTW Boost::program_options Eigen3::Eigen Iconv::Iconv
+          ${CMAKE_DL_LIBS})
 
 add_executable(trophic src/main.cpp)
 target_link_libraries(trophic PRIVATE trophic_core)

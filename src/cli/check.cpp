@@ -57,6 +57,10 @@ void print_model(const input::Input& input) {
                 array.size, array.name);
     for (const input::Entry& entry : input.document().section("noise"))
         fmt::print("  the change of {} has the noise ({}) dW\n", entry.name, entry.value.text);
+    for (const input::Entry& entry : input.document().section("diffusion"))
+        fmt::print("  {} diffuses with the coefficient {}\n", entry.name, entry.value.text);
+    for (const input::Entry& entry : input.document().section("advection"))
+        fmt::print("  {} is carried at {}\n", entry.name, entry.value.text);
     for (const input::Entry& entry : input.document().section("define"))
         fmt::print("  {} = {}\n", entry.key.text, entry.value.text);
     for (const model::VariableSet& group : system.groups) {

@@ -2,6 +2,7 @@
 
 #include "trophic/analysis/basins/basins.hpp"
 #include "trophic/analysis/continuation/continuation.hpp"
+#include "trophic/analysis/dispersion/dispersion.hpp"
 #include "trophic/analysis/ensemble/ensemble.hpp"
 #include "trophic/analysis/equilibria/equilibria.hpp"
 #include "trophic/analysis/fit/fit.hpp"
@@ -22,7 +23,7 @@ std::span<const analysis::Registration> analyses() {
         analysis::equilibria_registration(),  analysis::continuation_registration(),
         analysis::phase_plane_registration(), analysis::slow_fast_registration(),
         analysis::persistence_registration(), analysis::fit_registration(),
-        analysis::ensemble_registration(),
+        analysis::ensemble_registration(),    analysis::dispersion_registration(),
     };
     return all;
 }

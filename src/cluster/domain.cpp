@@ -26,9 +26,10 @@ struct Arrangement {
     std::int64_t across = 1;
 
     [[nodiscard]] Patch first_patch(const Domain::Shape& shape) const {
-        const std::int64_t blocks = divide_up(divide_up(shape.columns, Domain::block), across);
-        return patch_of(shape, {0, divide_up(shape.rows, down)},
-                        {0, std::min(blocks * Domain::block, shape.columns)});
+        const std::int64_t blocks = divide_up(divide_up(shape.columns, shape.tile_columns), across);
+        const std::int64_t bands = divide_up(divide_up(shape.rows, shape.tile_rows), down);
+        return patch_of(shape, {0, std::min(bands * shape.tile_rows, shape.rows)},
+                        {0, std::min(blocks * shape.tile_columns, shape.columns)});
     }
 };
 
@@ -43,9 +44,10 @@ Arrangement arrange(const Domain::Shape& shape, int ranks) {
     };
     Arrangement best;
     const std::int64_t most =
-        std::min<std::int64_t>(ranks, divide_up(shape.columns, Domain::block));
+        std::min<std::int64_t>(ranks, divide_up(shape.columns, shape.tile_columns));
     for (std::int64_t across = 1; across <= most; ++across) {
-        const Arrangement candidate{std::min(ranks / across, shape.rows), across};
+        const Arrangement candidate{
+            std::min(ranks / across, divide_up(shape.rows, shape.tile_rows)), across};
         if (work(candidate) < work(best))
             best = candidate;
     }
@@ -83,10 +85,12 @@ Ownership partition(const World& world, const Domain::Shape& shape) {
                              world.rank(), &busy));
     if (busy != MPI_COMM_NULL) {
         DM array = nullptr;
-        check_petsc(DMDACreate2d(busy, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DMDA_STENCIL_BOX,
-                                 static_cast<PetscInt>(divide_up(shape.columns, Domain::block)),
-                                 static_cast<PetscInt>(shape.rows), static_cast<PetscInt>(across),
-                                 static_cast<PetscInt>(down), 1, 0, nullptr, nullptr, &array));
+        check_petsc(
+            DMDACreate2d(busy, DM_BOUNDARY_NONE, DM_BOUNDARY_NONE, DMDA_STENCIL_BOX,
+                         static_cast<PetscInt>(divide_up(shape.columns, shape.tile_columns)),
+                         static_cast<PetscInt>(divide_up(shape.rows, shape.tile_rows)),
+                         static_cast<PetscInt>(across), static_cast<PetscInt>(down), 1, 0, nullptr,
+                         nullptr, &array));
         check_petsc(DMSetUp(array));
         const PetscInt* blocks = nullptr;
         const PetscInt* rows = nullptr;
@@ -103,7 +107,9 @@ Ownership partition(const World& world, const Domain::Shape& shape) {
     std::partial_sum(lengths.begin() + down, lengths.end(),
                      std::back_inserter(ownership.column_cuts));
     for (std::int64_t& cut : ownership.column_cuts)
-        cut = std::min(cut * Domain::block, shape.columns);
+        cut = std::min(cut * shape.tile_columns, shape.columns);
+    for (std::int64_t& cut : ownership.row_cuts)
+        cut = std::min(cut * shape.tile_rows, shape.rows);
     return ownership;
 }
 

@@ -80,7 +80,8 @@ Entry read_entry(const std::string& section, const Source& line) {
 bool holds_names(std::string_view section) {
     return section == "equations" || section == "define" || section == "parameters" ||
            section == "initial" || section == "grid" || section == "box" || section == "events" ||
-           section == "outputs" || section == "indices" || section == "noise";
+           section == "outputs" || section == "indices" || section == "noise" ||
+           section == "diffusion" || section == "advection";
 }
 
 std::string without_blanks(std::string name) {

@@ -13,6 +13,11 @@ std::span<const NameSection> name_sections() {
         {"noise",
          "`variable = formula`: in a flow, adds this times dW to the variable's change, in "
          "Ito's sense. Each line has a Wiener process W of its own."},
+        {"diffusion",
+         "`variable = coefficient`: on a lattice, makes a flow a partial differential "
+         "equation. The coefficient may vary with the place, the time and the variables."},
+        {"advection", "`variable = velocity(x, y)`: likewise carries it towards higher columns and "
+                      "higher rows. On a line, one formula will do."},
         {"define", "Named quantities, `total = x + y`, and functions, "
                    "`holling(u, half) = u / (half + u)`, in any order."},
         {"parameters",

@@ -55,6 +55,8 @@ void require_acyclic(const std::vector<model::Definition>& initial) {
 Names::Names(const Document& document)
     : stored_series_(document.stored_series),
       tables_(document.stored_tables.begin(), document.stored_tables.end()) {
+    if (const Entry* spacing = document.find("lattice", "spacing"))
+        spacing_ = spacing->value;
     start_arrays(document);
     declare_all(document);
     for (model::Definition& parameter : model_.parameters) {

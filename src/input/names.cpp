@@ -149,6 +149,15 @@ Expr Names::value_of(const Source& name, std::span<const std::string> arguments)
     if (name.text == "row" || name.text == "column")
         return add_field(name.text == "row" ? SpatialField::Kind::row : SpatialField::Kind::column,
                          name);
+    if (name.text == "position_x" || name.text == "position_y") {
+        using Kind = SpatialField::Kind;
+        const Expr index = add_field(name.text == "position_x" ? Kind::column : Kind::row, name);
+        if (spacing_ && std::exchange(reads_spacing_, true))
+            throw InputError(name, "the spacing cannot depend on the position");
+        const Expr spacing = spacing_ ? formula(*spacing_) : 1;
+        reads_spacing_ = false;
+        return (index + 0.5) * spacing;
+    }
     std::vector<std::string> candidates = known(false);
     candidates.insert(candidates.begin(), arguments.begin(), arguments.end());
     throw InputError(name, fmt::format("unknown name '{}'{}", name.text,

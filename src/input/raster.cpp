@@ -1,7 +1,9 @@
 #include "trophic/input/raster.hpp"
 
+#include "esri_grid.hpp"
 #include "trophic/input/table.hpp"
 #include "trophic/input/text_file.hpp"
+#include "trophic/model/parser.hpp"
 #include "trophic/store/foreign.hpp"
 
 #include <fmt/format.h>
@@ -11,6 +13,10 @@
 #include <cmath>
 
 namespace trophic::input {
+
+bool may_have_gaps(const model::Source& name) {
+    return model::lower_case(name.text).ends_with(".asc");
+}
 
 std::vector<double> read_raster(const model::Source& name, std::uint64_t rows,
                                 std::uint64_t columns) {
@@ -42,6 +48,12 @@ std::vector<double> read_raster(const model::Source& name, std::uint64_t rows,
         } catch (const std::runtime_error& error) {
             throw refuse(fmt::format("cannot be read: {}", error.what()));
         }
+    } else if (std::optional<EsriGrid> grid = read_esri_grid(path)) {
+        admit({grid->rows, grid->columns});
+        if (!may_have_gaps(name) &&
+            std::ranges::any_of(grid->values, [](double x) { return std::isnan(x); }))
+            throw refuse("has missing cells, which only a file whose name ends in .asc may have");
+        return std::move(grid->values);
     } else {
         Table table = read_table(path);
         table.require_numbers();

@@ -205,6 +205,19 @@ private:
 
 } // namespace
 
+double products_for_site(const DispersalKernel& kernel) {
+    // A blend goes through memory, and so costs as much as this many products.
+    constexpr double blend = 8;
+    double products = 0;
+    for (const Layer& layer :
+         is_separable(kernel) ? separable_layers(kernel) : general_layers(kernel)) {
+        products += blend;
+        for (const Layer::Run& run : layer.runs)
+            products += static_cast<double>(run.weights.size());
+    }
+    return products;
+}
+
 Pass convolution_pass(FieldId density, const std::shared_ptr<const DispersalKernel>& kernel,
                       const Geometry& geometry) {
     const auto prepare = [kernel, geometry](const Pass&, KernelCache& kernel_cache) {

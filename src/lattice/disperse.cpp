@@ -1,6 +1,7 @@
 #include "convolution.hpp"
 #include "scatter.hpp"
 #include "stages.hpp"
+#include "wide_dispersal.hpp"
 
 #include <fmt/format.h>
 
@@ -29,6 +30,30 @@ void plan_disperse(const Stage& stage, Planner& planner) {
             dispersal->kernel =
                 std::make_shared<DispersalKernel>(tabulate(kernel, radius, geometry));
     }
+    const bool has_gaps = !planner.recipe.habitat.constant();
+    if (dispersal->kernel && (has_gaps || is_wide(*dispersal->kernel))) {
+        planner.end_fused_pass();
+        Plan& plan = planner.plan;
+        plan.fused_passes.push_back(
+            {.needs = {dispersal->kernel->reach}, .wide = {{stage.mover, dispersal->kernel}}});
+        if (has_gaps)
+            plan.habitat = hoist(planner.recipe.habitat, plan.fixed_fields).symbol().index;
+        return;
+    }
+    if (has_gaps)
+        throw model::InputError(kernel.source,
+                                "with a raster that may have missing cells, a kernel must be "
+                                "the same at every site and time");
+
+    constexpr double most_offsets = 200;
+    const Offset reach = geometry.reach(static_cast<std::int64_t>(radius));
+    if (const auto offsets = static_cast<double>((2 * reach.dy + 1) * (2 * reach.dx + 1));
+        !dispersal->kernel && offsets > most_offsets)
+        planner.caution(fmt::format(
+            "its kernel varies with the site or the time, so it is evaluated at about {:.0f} "
+            "offsets "
+            "for every site in every generation; a fixed kernel is at least ten times as fast",
+            offsets));
     // Whatever is fused with a wide kernel, and comes before it, is done again in its halo.
     constexpr double short_radius = 4;
     if (radius > short_radius && planner.passes().size() > 1)

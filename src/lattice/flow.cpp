@@ -1,19 +1,20 @@
 #include "flow.hpp"
 
-#include "single_step.hpp"
+#include "site_flow.hpp"
 #include "trophic/orbit/pool.hpp"
+#include "trophic/stochastic/mesh.hpp"
 
 #include <cmath>
+#include <utility>
 
 namespace trophic::lattice {
 namespace {
 
-/// The flow whose parameter n is the pass's nth read, and whose last is the time at which it
-/// starts.
-model::System local_system(const SiteFormulas& site, model::System system) {
+/// The flow whose parameter n is the pass's nth read, and whose time counts from `start`.
+model::System local_system(const SiteFormulas& site, model::System system, model::Expr start) {
     const auto as_parameter = [&](model::Symbol symbol) {
         if (symbol.role == model::Role::time)
-            return model::Expr(symbol) + model::parameter(site.symbols.size());
+            return model::Expr(symbol) + start;
         return symbol.role == model::Role::field ? model::parameter(site.read_of(symbol))
                                                  : model::Expr(symbol);
     };
@@ -82,21 +83,55 @@ private:
     std::int64_t column_;
 };
 
-/// Reads the symbols of the equations, and then what `single_step_pass` has made of each variable,
-/// if any.
+/// Tells whether a reaction holds an event, or a jump of the rates in time.
+class Breaks {
+public:
+    Breaks(const model::System& system, double duration)
+        : mesh_(system), duration_(duration), has_events_(!system.events.empty()) {}
+
+    [[nodiscard]] bool any() const { return mesh_.has_breaks(); }
+    [[nodiscard]] bool varies() const { return mesh_.varies(); }
+    bool within(double time) {
+        if (std::exchange(time_, time) == time)
+            return found_;
+        // An event at either end is this reaction's to fire or not, while a jump there is harmless.
+        const double inset = (has_events_ ? -3 : 2) * stochastic::same_instant * (time + duration_);
+        const double end = time + duration_ - inset;
+        return found_ = mesh_.next_break({}, time + inset, end + duration_) < end;
+    }
+
+private:
+    stochastic::Mesh mesh_;
+    double duration_;
+    bool has_events_;
+    double time_ = NAN;
+    bool found_ = false;
+};
+
+/// Reads the symbols of the equations, and then what `SiteFlow` has made of each variable, if any.
 struct Reaction {
     std::shared_ptr<Stepper> stepper;
     double duration;
     std::size_t symbols;
+    std::shared_ptr<Breaks> breaks;
 
     bool operator()(const RowSegment& segment) const {
         const orbit::Dynamics& dynamics = stepper->dynamics;
         const std::size_t reads = segment.arrays.size() - dynamics.dimension() - 1;
-        const auto stepped = segment.arrays.subspan(symbols, reads - symbols);
+
         const auto results = segment.arrays.subspan(reads, dynamics.dimension());
         // Switches are stepped by the lattice's own clock, so that its rounding cannot part two
         // reactions on whether one that falls between them has passed.
         const double time = *segment.arrays.back();
+        const auto stepped =
+            segment.arrays.subspan(symbols, breaks && breaks->within(time) ? 0 : reads - symbols);
+        if (!stepped.empty() && std::all_of(stepped[0], stepped[0] + segment.columns.size(),
+                                            [](double x) { return !std::isnan(x); })) {
+            for (std::size_t i = 0; i < results.size(); ++i)
+                std::copy_n(stepped[i], segment.columns.size(), results[i]);
+            // Only a fixed step can have given a value that is not finite.
+            return dynamics.stepping().fixed();
+        }
         std::vector<double> parameters(symbols + 1, dynamics.is_hybrid() ? 0 : time);
         std::int64_t column = 0;
         const auto supply = [&] {
@@ -142,22 +177,33 @@ struct Reaction {
 
 Pass plan_flow(const SiteFormulas& site, double duration, Planner& planner) {
     const Recipe& recipe = planner.recipe;
+    std::shared_ptr<Breaks> breaks;
+    if (recipe.system.uses_time() || !recipe.system.events.empty())
+        breaks = std::make_shared<Breaks>(local_system(site, recipe.system, 0), duration);
+    const SiteFlow in_lanes{site, recipe, duration};
+    if (in_lanes.is_complete() && !(breaks && breaks->any()))
+        return in_lanes.pass();
     const auto prepare =
-        [system = local_system(site, recipe.system), stepping = recipe.stepping, duration,
+        [system = local_system(site, recipe.system, model::parameter(site.symbols.size())),
+         stepping = recipe.stepping, duration, breaks,
          symbols = site.symbols.size()](const Pass&, KernelCache& kernel_cache) -> Pass::Runner {
         const auto compile = [&] { return std::make_shared<Stepper>(system, stepping); };
         std::vector<model::Expr> identity = system.equations;
         for (model::Event event : system.events)
             event.each_formula([&](model::Expr formula) { identity.push_back(formula); });
-        return Reaction{kernel_cache.code("flow", identity, compile), duration, symbols};
+        return Reaction{kernel_cache.code("flow", identity, compile), duration, symbols, breaks};
     };
     Pass orbits{.reads = site.reads, .prepare = prepare};
-    if (may_take_single_step(site, recipe, duration)) {
-        Pass single_step = single_step_pass(site, recipe, duration);
-        for (std::size_t i = 0; i < recipe.system.dimension(); ++i)
-            orbits.reads.push_back({single_step.writes.emplace_back(planner.fresh())});
-        planner.add(single_step);
+    if (breaks && breaks->varies()) {
+        planner.caution(
+            "the times of its events or jumps differ from site to site, so each site is "
+            "stepped on its own, which takes over ten times as long");
+        return orbits;
     }
+    Pass first = in_lanes.pass();
+    for (std::size_t i = 0; i < recipe.system.dimension(); ++i)
+        orbits.reads.push_back({first.writes.emplace_back(planner.fresh())});
+    planner.add(first);
     return orbits;
 }
 

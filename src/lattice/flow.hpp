@@ -8,8 +8,8 @@ namespace trophic::lattice {
 /// lacks the planes to write the variables to. `site` holds the equations, every variable in
 /// order, and then the formulas of the events.
 ///
-/// A site that one leap does not serve is an orbit of its own, with its own steps, so the result
-/// does not depend on the rank or the lane. One that diverges or stalls is written as NaN.
+/// A site that `SiteFlow` does not serve becomes an orbit of its own, and so do all sites when an
+/// event or a jump in time is due. One that diverges or stalls is written as NaN.
 Pass plan_flow(const SiteFormulas& site, double duration, Planner& planner);
 
 } // namespace trophic::lattice

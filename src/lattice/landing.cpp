@@ -1,14 +1,6 @@
 #include "landing.hpp"
 
 namespace trophic::lattice {
-namespace {
-
-std::int64_t mirrored(std::int64_t i, std::int64_t side) {
-    i = cluster::wrap(i, 2 * side);
-    return i < side ? i : 2 * side - 1 - i;
-}
-
-} // namespace
 
 Landing::Landing(const Geometry& geometry, Offset reach, const RowSegment& segment)
     : geometry_(geometry), segment_(segment.columns), columns_(segment.columns),

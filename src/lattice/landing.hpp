@@ -4,6 +4,12 @@
 
 namespace trophic::lattice {
 
+/// The site that `i` is an image of, between mirrors just beyond the ends of a side.
+inline std::int64_t mirrored(std::int64_t i, std::int64_t side) {
+    i = i >= -side && i < 2 * side ? (i < 0 ? -1 - i : i) : cluster::wrap(i, 2 * side);
+    return i < side ? i : 2 * side - 1 - i;
+}
+
 /// Where dispersers land for one segment: its own sites and, beyond a reflecting edge, their mirror
 /// images. What lands on an image is folded back, so any kernel conserves, symmetric or not.
 class Landing {

@@ -1,5 +1,6 @@
 #include "noisy_reaction.hpp"
 
+#include "stages.hpp"
 #include "trophic/stochastic/paths.hpp"
 
 #include <bit>
@@ -95,6 +96,12 @@ Pass plan_noisy_reaction(double duration, Planner& planner) {
     const Recipe& recipe = planner.recipe;
     const auto local = std::make_shared<stochastic::NoisySystem>(recipe.noisy.value());
     local->system.initial.assign(local->dimension(), 0);
+    local->system.events = in_habitat(local->system.events, recipe.habitat);
+    for (model::Expr& equation : local->system.equations)
+        equation = planner.in_habitat(equation);
+    for (model::WienerProcess& process : local->wiener)
+        for (model::WienerProcess::Term& term : process.terms)
+            term.amplitude = planner.in_habitat(term.amplitude);
     std::vector<model::Expr> formulas;
     local->each_formula(
         [&](model::Expr& formula) { formulas.push_back(planner.at_point(formula)); });

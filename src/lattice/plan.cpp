@@ -1,7 +1,7 @@
 #include "trophic/lattice/plan.hpp"
 
-#include "pipeline.hpp"
-#include "planner.hpp"
+#include "continuum.hpp"
+#include "wide_dispersal.hpp"
 
 #include <fmt/format.h>
 
@@ -41,12 +41,14 @@ void check_kernel(const Plan::Dispersal& dispersal, const Geometry& geometry,
 
 } // namespace
 
-std::string Limits::complaint(double value) const {
+std::string Limits::complaint(double value, const std::string& place) const {
     if (!std::isfinite(value))
-        return fmt::format("{} is not finite ({})", what, std::isnan(value) ? NAN : value);
+        return fmt::format("{} is not finite ({}){}", what, std::isnan(value) ? NAN : value, place);
     if (high < largest)
-        return fmt::format("{} is {}, outside [{}, {}]", what, value, low, high);
-    return value < 0 ? fmt::format("{} is negative ({})", what, value) : what + " is zero";
+        return fmt::format("{} is {}, outside [{}, {}]{}{}", what, value, low, high, place,
+                           value > high ? advice : "");
+    return value < 0 ? fmt::format("{} is negative ({}){}{}", what, value, place, advice)
+                     : what + " is zero" + place;
 }
 
 Plan::Plan(const Recipe& recipe, std::span<const double> coordinates, std::uint64_t key)
@@ -55,13 +57,16 @@ Plan::Plan(const Recipe& recipe, std::span<const double> coordinates, std::uint6
     for (std::size_t i = 0; i < recipe.system.dimension(); ++i) {
         const model::Definition& written = recipe.model.initial[i];
         initial.push_back(
-            planner.at_point((recipe.noisy ? recipe.noisy->system : recipe.system).initial[i]));
+            planner.in_habitat((recipe.noisy ? recipe.noisy->system : recipe.system).initial[i]));
         planner.constrain({initial.back(), written.source},
                           {"the initial value of " + written.name});
     }
+    if (recipe.transport)
+        plan_continuum(planner);
     planner.follow(recipe.stages);
     planner.end_fused_pass();
-    generation_time = planner.clock > 0 ? planner.clock : 1;
+    reacts = planner.clock > 0;
+    generation_time = reacts ? planner.clock : 1;
 }
 
 void Plan::check(const Landscape& landscape, Range rows) const {
@@ -71,10 +76,10 @@ void Plan::check(const Landscape& landscape, Range rows) const {
     const auto judge = [&](std::int64_t row, std::int64_t column, std::span<const double> values) {
         for (std::size_t i = 0; i < values.size(); ++i)
             if (!constraints[i].limits.admit(values[i]))
-                throw model::InputError(constraints[i].value.source,
-                                        fmt::format("{} at row {}, column {}",
-                                                    constraints[i].limits.complaint(values[i]), row,
-                                                    column));
+                throw model::InputError(
+                    constraints[i].value.source,
+                    constraints[i].limits.complaint(
+                        values[i], fmt::format(" at row {}, column {}", row, column)));
     };
     if (!constraints.empty())
         landscape.survey(formulas, rows, {0, geometry.columns}, judge);
@@ -90,6 +95,21 @@ cluster::Domain::Shape Plan::shape() const {
             shape.halo_columns = std::max(shape.halo_columns, need.dx);
         }
     }
+    if (continuum) {
+        const Offset reach = geometry.reach(reach_of(continuum->transport));
+        shape.halo_rows = reach.dy;
+        shape.halo_columns = reach.dx;
+    }
+    Offset widest{-1, -1};
+    for (const FusedPass& fused : fused_passes)
+        if (fused.wide)
+            widest = {std::max(widest.dy, fused.needs[0].dy),
+                      std::max(widest.dx, fused.needs[0].dx)};
+    if (widest.dy >= 0) {
+        const Offset tile = tile_for(widest, geometry);
+        shape.tile_rows = tile.dy;
+        shape.tile_columns = tile.dx;
+    }
     return shape;
 }
 
@@ -99,10 +119,19 @@ double Plan::bytes(int ranks) const {
     for (const FusedPass& fused : fused_passes)
         most_temporary = std::max(most_temporary, temporary_rows(fused, patch));
     // A checkpoint keeps the generation before, to tell how much changes.
-    const auto whole_fields = static_cast<double>(2 * initial.size() + fixed_fields.size());
-    return sizeof(double) * static_cast<double>(patch.pitch()) *
-           (whole_fields * static_cast<double>(patch.held_rows.size()) +
-            static_cast<double>(most_temporary));
+    auto whole_fields =
+        static_cast<double>((continuum ? 5 : 2) * initial.size() + fixed_fields.size());
+    double for_tiles = 0;
+    for (const Dispersal& dispersal : dispersals) {
+        if (!dispersal.kernel || !(habitat || is_wide(*dispersal.kernel)))
+            continue;
+        whole_fields += habitat ? 2 : 1;
+        for_tiles +=
+            bytes_for_tiles({shape().tile_rows, shape().tile_columns}, dispersal.kernel->reach);
+    }
+    return for_tiles + sizeof(double) * static_cast<double>(patch.pitch()) *
+                           (whole_fields * static_cast<double>(patch.held_rows.size()) +
+                            static_cast<double>(most_temporary));
 }
 
 } // namespace trophic::lattice

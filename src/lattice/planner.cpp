@@ -76,7 +76,7 @@ void Planner::follow(std::span<const Stage> stages) {
         // A stage that moves nothing needs no halo, so it can always join the passes before it.
         if (is_long(fused_) && (stage.kind->moves() || fused_.passes.size() > most_passes))
             end_fused_pass();
-        stage_ = stage.source.text;
+        stage_ = stage.source;
         stage.kind->plan(stage, *this);
     }
 }
@@ -145,6 +145,12 @@ void Planner::constrain(const Stage::Argument& value, const Limits& limits) {
     }
 }
 
+void Planner::caution(const std::string& reason) {
+    const std::string text = fmt::format("{} is slow: {}", stage_.text, reason);
+    if (std::ranges::count(plan.cautions, text, &Plan::Caution::text) == 0)
+        plan.cautions.push_back({stage_, text});
+}
+
 FieldId Planner::fresh() {
     fused_.fields.push_back({FieldStorage::Kind::temporary});
     return fused_.fields.size() - 1;
@@ -186,7 +192,7 @@ SiteFormulas Planner::localise(std::span<const Expr> formulas) {
 }
 
 void Planner::add(Pass pass) {
-    pass.stage = stage_;
+    pass.stage = stage_.text;
     pass.time = clock;
     fused_.passes.push_back(std::move(pass));
 }

@@ -38,6 +38,16 @@ public:
 
     /// `formula` at this point of the grid.
     [[nodiscard]] model::Expr at_point(model::Expr formula) const;
+    /// Likewise, but 0 where the habitat is missing.
+    [[nodiscard]] model::Expr in_habitat(model::Expr formula) const {
+        return select(recipe.habitat, at_point(formula), 0);
+    }
+    /// A field that is 1 at the sites that can be entered, unless all can.
+    std::optional<FieldId> habitat() {
+        return recipe.habitat.constant() ? std::nullopt : std::optional(field_of(recipe.habitat));
+    }
+    /// Has the user told that the present stage is slow, and why.
+    void caution(const std::string& reason);
     /// The value of an argument that must be one number, 0 or more.
     [[nodiscard]] double number(const Stage::Argument& argument, std::string_view what) const;
     /// Has `value` checked before the run, unless it depends on the variables or the time.
@@ -64,7 +74,7 @@ private:
     std::span<const double> coordinates_;
     FusedPass fused_;
     std::vector<FieldId> current_;
-    std::string stage_;
+    model::Source stage_;
     std::size_t stages_followed_ = 0;
 };
 

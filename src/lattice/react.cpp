@@ -7,6 +7,13 @@
 
 namespace trophic::lattice {
 
+std::vector<model::Event> in_habitat(std::vector<model::Event> events, model::Expr habitat) {
+    for (model::Event& event : events)
+        for (model::Event::Assignment& assignment : event.assignments)
+            assignment.value = select(habitat, assignment.value, 0);
+    return events;
+}
+
 void plan_react(const Stage& stage, Planner& planner) {
     const model::System& system = planner.recipe.system;
     const bool discrete = system.time().discrete();
@@ -16,7 +23,7 @@ void plan_react(const Stage& stage, Planner& planner) {
                                          : "a flow reacts for a given time: write react(T)");
     std::vector<model::Expr> formulas;
     for (const model::Expr equation : system.equations)
-        formulas.push_back(planner.at_point(equation));
+        formulas.push_back(planner.in_habitat(equation));
     std::vector<std::size_t> variables(formulas.size());
     std::iota(variables.begin(), variables.end(), 0);
     if (planner.recipe.noisy) {
@@ -29,7 +36,7 @@ void plan_react(const Stage& stage, Planner& planner) {
         planner.clock += 1;
     } else if (const double time = planner.number(stage.arguments[0], "the time"); time > 0) {
         std::ranges::transform(variables, std::back_inserter(formulas), model::variable);
-        for (model::Event event : system.events)
+        for (model::Event event : in_habitat(system.events, planner.recipe.habitat))
             event.each_formula(
                 [&](model::Expr formula) { formulas.push_back(planner.at_point(formula)); });
         planner.update(variables, plan_flow(planner.localise(formulas), time, planner));

@@ -1,6 +1,7 @@
 #include "trophic/lattice/simulation.hpp"
 
-#include "pipeline.hpp"
+#include "continuum_stepper.hpp"
+#include "wide_dispersal.hpp"
 
 #include <fmt/format.h>
 
@@ -13,6 +14,8 @@ struct Simulation::Compiled {
     Compiled(const Plan& plan, const cluster::Patch& patch) : storage(plan, patch) {}
     Storage storage;
     std::vector<Pipeline> pipelines;
+    std::map<const DispersalKernel*, WideDispersal> wide_dispersals;
+    std::optional<ContinuumStepper> stepper;
 };
 
 namespace {
@@ -29,7 +32,8 @@ void fill_from(const Landscape& landscape, std::span<const model::Expr> formulas
 }
 
 /// Collective. Throws the first of all ranks' violations, if there is one.
-void agree_on(const std::optional<BoundsViolation>& violation, std::uint64_t generation,
+void agree_on(const std::optional<BoundsViolation>& violation,
+              const std::function<std::string(const BoundsViolation&)>& place,
               const cluster::Domain& domain) {
     constexpr std::int64_t none = std::numeric_limits<std::int64_t>::min();
     const BoundsViolation own = violation.value_or(BoundsViolation{});
@@ -44,9 +48,7 @@ void agree_on(const std::optional<BoundsViolation>& violation, std::uint64_t gen
     try {
         domain.together([&] {
             if (first)
-                throw Breakdown(fmt::format("generation {}, row {}, column {}, stage {}: {}",
-                                            generation, own.row, own.column, own.stage,
-                                            own.complaint));
+                throw Breakdown(place(own) + ": " + own.complaint);
         });
     } catch (const cluster::SharedFailure& failure) {
         throw Breakdown(failure.what());
@@ -68,12 +70,26 @@ Simulation::Simulation(const Plan& plan, const Landscape& landscape, double occu
     });
     for (std::size_t i = 0; i < plan.fixed_fields.size(); ++i)
         domain_.exchange(std::array{compiled_->storage.fixed_fields[i]});
+    domain_.together([&] {
+        const Storage& storage = compiled_->storage;
+        if (plan.continuum)
+            compiled_->stepper.emplace(plan, storage, domain_, kernel_cache);
+        const cluster::Domain::Shape shape = plan.shape();
+        for (const FusedPass& fused : plan.fused_passes)
+            if (fused.wide)
+                compiled_->wide_dispersals.try_emplace(
+                    fused.wide->kernel.get(), *fused.wide->kernel, plan.geometry,
+                    Offset{shape.tile_rows, shape.tile_columns}, storage.patch,
+                    plan.habitat ? storage.fixed_fields[*plan.habitat] : nullptr, kernel_cache);
+    });
 }
 
 Simulation::~Simulation() = default;
 
 void Simulation::start() {
     fill_from(landscape_, plan_.initial, patch(), compiled_->storage.variables);
+    if (compiled_->stepper)
+        compiled_->stepper->fire_events(0);
 }
 
 double* Simulation::row_of(std::size_t variable, std::int64_t row) const {
@@ -108,13 +124,28 @@ std::vector<Count> Simulation::count() {
 }
 
 std::vector<Count> Simulation::advance(std::uint64_t generation) {
+    const codegen::FlushSubnormals flush;
+    const double time = plan_.time_of(generation - 1);
+    if (compiled_->stepper)
+        agree_on(
+            compiled_->stepper->advance(time, plan_.time_of(generation)),
+            [](const BoundsViolation& fault) {
+                return fault.row < 0 ? fault.stage
+                                     : fmt::format("{}, row {}, column {}", fault.stage, fault.row,
+                                                   fault.column);
+            },
+            domain_);
     if (plan_.fused_passes.empty())
         return count();
-    const codegen::FlushSubnormals flush;
-    const double time = static_cast<double>(generation - 1) * plan_.generation_time;
     std::optional<BoundsViolation> first_violation;
     std::size_t passes_before = 0;
     for (std::size_t fused = 0; fused < plan_.fused_passes.size(); ++fused) {
+        if (const std::optional<FusedPass::Wide>& wide = plan_.fused_passes[fused].wide) {
+            double* variable = compiled_->storage.variables[wide->variable];
+            domain_.exchange({&variable, 1});
+            compiled_->wide_dispersals.at(wide->kernel.get())(variable);
+            continue;
+        }
         Pipeline& pipeline = compiled_->pipelines[fused];
         domain_.exchange(pipeline.needs_halo());
         std::function<void(std::int64_t)> finished;
@@ -126,8 +157,14 @@ std::vector<Count> Simulation::advance(std::uint64_t generation) {
         }
         passes_before += plan_.fused_passes[fused].passes.size();
     }
-    agree_on(first_violation, generation, domain_);
-    return statistics_.conclude(domain_);
+    agree_on(
+        first_violation,
+        [&](const BoundsViolation& fault) {
+            return fmt::format("generation {}, row {}, column {}, stage {}", generation, fault.row,
+                               fault.column, fault.stage);
+        },
+        domain_);
+    return plan_.fused_passes.back().wide ? count() : statistics_.conclude(domain_);
 }
 
 double Simulation::change(std::size_t variable, std::span<const double> before) const {

@@ -38,5 +38,7 @@ void plan_disperse(const Stage& stage, Planner& planner);
 
 /// The model's equations, at each site on its own: one step of a map, or a flow over a given time.
 void plan_react(const Stage& stage, Planner& planner);
+/// The events, but with nothing brought to where the `habitat` is 0.
+std::vector<model::Event> in_habitat(std::vector<model::Event> events, model::Expr habitat);
 
 } // namespace trophic::lattice

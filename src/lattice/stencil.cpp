@@ -92,9 +92,7 @@ Lanes Window::written(std::size_t n) const {
 
 std::vector<Lanes> Window::evaluate(const SiteFormulas& site) const {
     return codegen::emit(site.formulas, [&](model::Symbol symbol) {
-        if (symbol.role == model::Role::time)
-            return arrays_.back().broadcast();
-        return (*this)(site.read_of(symbol));
+        return symbol.role == model::Role::time ? time() : (*this)(site.read_of(symbol));
     });
 }
 

@@ -18,6 +18,7 @@ public:
     [[nodiscard]] Lanes written(std::size_t n) const;
     /// The values of `site.formulas`, whose reads are the first of the pass.
     [[nodiscard]] std::vector<Lanes> evaluate(const SiteFormulas& site) const;
+    [[nodiscard]] Lanes time() const { return arrays_.back().broadcast(); }
     [[nodiscard]] std::size_t reads() const { return pass_.reads.size(); }
 
 private:
@@ -46,6 +47,13 @@ Pass formula_pass(const SiteFormulas& site);
 std::size_t array_of(const Pass& pass, FieldId field);
 /// How many arrays a pass is given.
 std::size_t array_count(const Pass& pass);
+
+/// Whether a share that is aimed at a site stays home: if it lies beyond a reflecting edge, or its
+/// habitat is missing.
+inline codegen::Mask is_barred(const Geometry& geometry, Lanes inside, Lanes habitat) {
+    return geometry.boundary == Boundary::reflecting ? !(habitat > 0)
+                                                     : (inside > 0) & !(habitat > 0);
+}
 
 /// The sum of `term` over `offsets`, in pairs, which is both quicker and closer than in a chain.
 Lanes sum_over(std::span<const Offset> offsets, const std::function<Lanes(Offset)>& term);

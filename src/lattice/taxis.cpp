@@ -34,7 +34,7 @@ struct Ratios {
 };
 
 struct Gather {
-    enum Reads : std::size_t { ratio, cue, density, inside };
+    enum Reads : std::size_t { ratio, cue, density, inside, habitat };
     Geometry geometry;
 
     [[nodiscard]] Lanes quickly(const Window& at) const {
@@ -50,7 +50,14 @@ struct Gather {
                 return at(cue, {from.dy + d.dy, from.dx + d.dx});
             });
             Lanes shares = 1;
-            if (from == Offset{} && geometry.boundary == Boundary::reflecting)
+            if (at.reads() > habitat && from != Offset{})
+                shares = at(habitat);
+            else if (at.reads() > habitat)
+                shares =
+                    1 + sum_over(sites, [&](Offset d) {
+                        return select(is_barred(geometry, at(inside, d), at(habitat, d)), 1, 0);
+                    });
+            else if (from == Offset{} && geometry.boundary == Boundary::reflecting)
                 shares = 1 + sum_over(sites, [&](Offset d) { return 1 - at(inside, d); });
             return rounded(at(density, from) *
                            select(m > Lanes(0), at(cue) / m, shares * equal_share));
@@ -111,6 +118,8 @@ void plan_following(std::size_t variable, FieldId cue, Planner& planner) {
     if (mover != cue) {
         pass.reads[Gather::cue].reach = geometry.reach(2);
         pass.reads.insert(pass.reads.end(), {{mover, near}, {planner.inside(), near}});
+        if (const std::optional<FieldId> habitat = planner.habitat())
+            pass.reads.push_back({*habitat, near});
     }
     planner.update({&variable, 1}, pass);
 }
@@ -118,7 +127,7 @@ void plan_following(std::size_t variable, FieldId cue, Planner& planner) {
 } // namespace
 
 void plan_taxis(const Stage& stage, Planner& planner) {
-    const model::Expr cue = planner.at_point(stage.arguments[0].formula);
+    const model::Expr cue = planner.in_habitat(stage.arguments[0].formula);
     planner.constrain({cue, stage.arguments[0].source}, {"the cue", 0});
     plan_following(stage.mover, planner.field_of(cue), planner);
 }

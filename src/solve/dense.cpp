@@ -13,6 +13,25 @@ Matrix Matrix::identity(std::size_t size) {
     return one;
 }
 
+Matrix exponential(Matrix a) {
+    constexpr int terms = 14;
+    const double norm = std::sqrt(dot(a.entries(), a.entries()));
+    const int squarings = std::isfinite(norm) && norm > 0.25 ? std::ilogb(norm) + 3 : 0;
+    for (double& entry : a.entries())
+        entry = std::ldexp(entry, -squarings);
+    Matrix sum = Matrix::identity(a.rows());
+    for (int k = terms; k > 0; --k) {
+        sum = a * sum;
+        for (double& entry : sum.entries())
+            entry /= k;
+        for (std::size_t i = 0; i < a.rows(); ++i)
+            sum(i, i) += 1;
+    }
+    for (int k = 0; k < squarings; ++k)
+        sum = sum * sum;
+    return sum;
+}
+
 Matrix Matrix::transposed() const {
     Matrix result(columns_, rows_);
     for (std::size_t j = 0; j < columns_; ++j)

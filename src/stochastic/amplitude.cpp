@@ -41,6 +41,7 @@ Expr squared(Expr g, int depth) {
     case Op::abs: return squared(g[0], depth + 1);
     case Op::multiply: return squared(g[0], depth + 1) * squared(g[1], depth + 1);
     case Op::divide: return squared(g[0], depth + 1) / squared(g[1], depth + 1);
+    case Op::select: return select(g[0], squared(g[1], depth + 1), squared(g[2], depth + 1));
     default: return g * g;
     }
 }

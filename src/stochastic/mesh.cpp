@@ -4,16 +4,26 @@
 
 namespace trophic::stochastic {
 
-Mesh::Mesh(const NoisySystem& noisy) {
-    if (!noisy.is_flow())
-        return;
-    // Only the switches matter, and the noise may have some too.
+namespace {
+
+/// Only the switches matter, and the noise may have some too.
+model::System with_amplitudes(const NoisySystem& noisy) {
     model::System all = noisy.system;
     for (const model::WienerProcess& process : noisy.wiener)
         for (const model::WienerProcess::Term& term : process.terms)
             all.equations.push_back(term.amplitude);
-    std::erase_if(all.equations, [](Expr rate) { return !rate.uses(model::Role::time); });
-    const model::SwitchedFlow flow(all);
+    return all;
+}
+
+} // namespace
+
+Mesh::Mesh(const NoisySystem& noisy) : Mesh(with_amplitudes(noisy)) {}
+
+Mesh::Mesh(model::System system) {
+    if (system.time().discrete())
+        return;
+    std::erase_if(system.equations, [](Expr rate) { return !rate.uses(model::Role::time); });
+    const model::SwitchedFlow flow(system);
     own_parameters_ = flow.own_parameters;
     values_.resize(flow.parameters());
     std::vector<bool> known(flow.parameters());

@@ -69,6 +69,7 @@ public:
     void checkpoint() override {
         write(stripes_.take(true));
         mark();
+        solver_.checkpoint(session_);
     }
 
 private:

@@ -72,6 +72,9 @@ public:
         bool periodic;
         std::int64_t halo_rows;
         std::int64_t halo_columns;
+        /// The shares are made of whole tiles of this size. Their width is a multiple of `block`.
+        std::int64_t tile_rows = 1;
+        std::int64_t tile_columns = block;
 
         /// The patch with the most sites, on this many ranks.
         [[nodiscard]] Patch largest_patch(int ranks) const;

@@ -37,6 +37,11 @@ public:
     /// The model's outputs, for an analysis that records them.
     [[nodiscard]] const std::vector<model::Definition>& outputs() const;
 
+    /// The entries of a section of names, for an analysis that reads it.
+    [[nodiscard]] std::vector<Entry> section(const std::string& name) const {
+        asked_for_.insert(name);
+        return document_.section(name);
+    }
     /// The setting `section.key` or its default; null if it has neither.
     [[nodiscard]] const Setting* find(const std::string& name) const;
     /// Likewise, but a missing setting is an `InputError`.

@@ -132,6 +132,8 @@ private:
     /// The arrays of variables and of outputs, each with the place of its first element.
     std::vector<std::pair<ArrayDefinition*, std::size_t>> placed_;
     std::optional<model::Source> seed_axis_;
+    std::optional<model::Source> spacing_;
+    bool reads_spacing_ = false;
 };
 
 } // namespace trophic::input

@@ -21,7 +21,26 @@ Pattern pattern_of(const Count& count, double change, const Geometry& geometry);
 /// The sites a generation by which the occupied range spreads, along the row or column on which it
 /// is fastest; nothing if it does not keep spreading. `extents` has a `Count::extent` for each
 /// generation. A front gathers speed, so this is the mean over the last quarter of the generations
-/// before it met the edge.
-std::optional<double> front_speed(std::span<const Extent> extents, const Geometry& geometry);
+/// before it met the edge. With their `times`, it is in sites in unit time, and is fitted to that
+/// quarter.
+std::optional<double> front_speed(std::span<const Extent> extents, const Geometry& geometry,
+                                  std::span<const double> times = {});
+
+/// The middle of a field, on which its texture is measured.
+struct Sample {
+    explicit Sample(const Geometry& geometry);
+
+    Range rows;
+    Range columns;
+    bool periodic;              ///< whether it is the whole of a periodic lattice
+    std::vector<double> values; ///< row after row; the caller fills them in
+
+    /// In sites: where the power spectrum, summed over all directions, has its peak. Nothing if the
+    /// peak is the longest wave that fits, as it is for a front or a single patch.
+    [[nodiscard]] std::optional<double> wavelength() const;
+    /// The greatest second difference over the range: 2 for a lone spike, 1 for a step, and about
+    /// 20 / w^2 for a wave of w sites.
+    [[nodiscard]] double roughness() const;
+};
 
 } // namespace trophic::lattice

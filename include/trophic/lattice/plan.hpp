@@ -30,10 +30,11 @@ struct Limits {
     std::string what; ///< as in "the cue"
     double low = -largest;
     double high = largest;
+    std::string advice; ///< for a value above `high`, or if there is none such, below `low`
 
     [[nodiscard]] bool admit(double value) const { return low <= value && value <= high; }
     /// As in "the cue is negative (-0.5)".
-    [[nodiscard]] std::string complaint(double value) const;
+    [[nodiscard]] std::string complaint(double value, const std::string& place = "") const;
 };
 
 /// The part of a row that a pass is to compute.
@@ -88,11 +89,27 @@ struct FusedPass {
     // Filled in by `schedule`, for each field.
     std::vector<Offset> needs;        ///< how far into the halo it is read
     std::vector<std::int64_t> depths; ///< how many of its rows are alive at once
+
+    /// In place of passes: the dispersal of a variable by transforms, which need whole tiles.
+    struct Wide {
+        std::size_t variable;
+        std::shared_ptr<const DispersalKernel> kernel;
+    };
+    std::optional<Wide> wide;
 };
 
 /// Works out when and where each of the passes runs. Each lags as little as it can, but never
 /// overwrites a row of a variable that another has yet to read.
 void schedule(FusedPass& fused);
+
+/// A partial differential equation at one point of the grid. The fields in its formulas are the
+/// plan's fixed ones.
+struct Continuum {
+    model::System system;
+    Transport transport;
+    orbit::Stepping stepping;
+    std::vector<std::string> names;
+};
 
 /// A generation of one lattice, checked and broken into passes but not yet compiled.
 struct Plan {
@@ -103,6 +120,11 @@ struct Plan {
     /// Throws `InputError` if an initial value, a share or a kernel is out of bounds in `rows`.
     void check(const Landscape& landscape, Range rows) const;
 
+    /// The value of t when a generation is over.
+    [[nodiscard]] double time_of(std::uint64_t generation) const {
+        return continuum ? continuum->transport.times[generation]
+                         : static_cast<double>(generation) * generation_time;
+    }
     [[nodiscard]] cluster::Domain::Shape shape() const;
     /// What the busiest of this many ranks holds.
     [[nodiscard]] double bytes(int ranks) const;
@@ -127,12 +149,21 @@ struct Plan {
         double duration;
     };
 
+    struct Caution {
+        model::Source source;
+        std::string text;
+    };
+
     Geometry geometry;
     std::uint64_t noise_key;
+    std::optional<Continuum> continuum; ///< in place of the fused passes
+    std::optional<std::size_t> habitat; ///< among the fixed fields, if either needs it
+    std::vector<Caution> cautions;
     std::vector<FusedPass> fused_passes;
     std::vector<model::Expr> initial;
     std::vector<model::Expr> fixed_fields;
     double generation_time = 0; ///< how far a generation advances t
+    bool reacts = false;
     std::vector<Constraint> constraints;
     std::vector<Dispersal> dispersals;
     std::optional<NoisyReaction> longest_noisy_reaction;

@@ -24,6 +24,16 @@ struct Stage {
     std::vector<Stage> body;         ///< of `repeat`
 };
 
+/// What `[diffusion]` and `[advection]` say. Each list has an entry for every variable.
+struct Transport {
+    double spacing = 1;
+    std::vector<Stage::Argument> diffusion;
+    std::vector<Stage::Argument> velocity_x; ///< towards higher columns
+    std::vector<Stage::Argument> velocity_y;
+    /// The times of the generations, which here are only the moments that are recorded.
+    std::vector<double> times;
+};
+
 /// All that defines a lattice, or one for each point of a grid.
 struct Recipe {
     Geometry geometry;
@@ -34,10 +44,16 @@ struct Recipe {
     double occupied_above; ///< the magnitude above which a density occupies its site
     /// If there is noise. `system` is then its skeleton.
     std::optional<stochastic::NoisySystem> noisy;
+    /// For a partial differential equation, which has no stages.
+    std::optional<Transport> transport;
+    model::Expr habitat = 1; ///< 0 where a raster's cell is missing
 };
 
 /// Reads a list of stages. Throws `InputError`.
 std::vector<Stage> read_stages(input::Input& input, const model::Source& list);
+
+/// Nothing if the input has neither section. Throws `InputError`.
+std::optional<Transport> read_transport(input::Input& input, const Geometry& geometry);
 
 /// How each stage is written, for the manual.
 std::vector<std::string> stage_usages();

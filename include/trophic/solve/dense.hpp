@@ -43,6 +43,9 @@ private:
 
 Matrix operator*(const Matrix& a, const Matrix& b);
 
+/// By a Taylor series, after scaling and before squaring.
+Matrix exponential(Matrix a);
+
 double dot(std::span<const double> a, std::span<const double> b);
 bool all_finite(std::span<const double> values);
 

@@ -19,7 +19,9 @@ struct Segment {
 class Mesh {
 public:
     explicit Mesh(const NoisySystem& noisy);
+    explicit Mesh(model::System system);
 
+    [[nodiscard]] bool has_breaks() const { return !switches_.empty(); }
     /// Whether those times depend on the parameters, so that points cannot share their steps.
     [[nodiscard]] bool varies() const { return varies_; }
     /// The first such time after `time`; or else some time from `limit` on.

@@ -11,7 +11,7 @@
 namespace trophic::store {
 
 /// The version of the file format that this program writes, and the newest that it reads.
-constexpr int format_version = 3;
+constexpr int format_version = 4;
 
 using Shape = std::vector<std::uint64_t>;
 

@@ -34,6 +34,8 @@ public:
     virtual void work(JobQueue& queue) = 0;
     /// Whether any job is under way.
     [[nodiscard]] virtual bool busy() const = 0;
+    /// Collective. Lets a solver of long jobs store those that are under way.
+    virtual void checkpoint(Session& /*session*/) {}
 };
 
 /// Which points there are to compute. By default a job is one point.

@@ -16,7 +16,10 @@ constexpr std::size_t count_width = 3 + sides;
 /// Also lists the `fields` of a snapshot.
 std::vector<Archive::Names> claim_names(const Setup& setup, std::vector<std::string>& fields) {
     const std::vector<std::string>& variables = setup.names;
-    store::RootNames root({"generation", "snapshot", "row", "column", "side"});
+    std::vector<std::string> scales{setup.timetable.unit(), "snapshot", "row", "column", "side"};
+    if (setup.recipe.transport)
+        scales.insert(scales.end(), {"position_x", "position_y"});
+    store::RootNames root(scales);
     std::vector<Archive::Names> names;
     for (const std::string& name : variables)
         names.push_back({"", root.claim(name + "_total"), root.claim(name + "_variance"),
@@ -39,16 +42,17 @@ Dataset reals(std::string name, store::Shape shape, std::vector<std::string> dim
 }
 
 store::RecordTable history_table(const Setup& setup, const std::vector<Archive::Names>& names) {
-    const std::uint64_t length = setup.last_generation + 1;
+    const std::uint64_t length = setup.timetable.last_generation + 1;
     std::vector<Dataset> fields;
     for (std::size_t i = 0; i < names.size(); ++i) {
         const auto series = [&](const std::string& name, const char* meaning) {
-            fields.push_back(reals(name, {length}, {"generation"}, meaning + setup.names[i]));
+            fields.push_back(
+                reals(name, {length}, {setup.timetable.unit()}, meaning + setup.names[i]));
         };
         series(names[i].total, "total of ");
         series(names[i].variance, "spatial variance of ");
         series(names[i].occupied, "share of the sites occupied by ");
-        fields.push_back(reals(names[i].extent, {length, sides}, {"generation", "side"},
+        fields.push_back(reals(names[i].extent, {length, sides}, {setup.timetable.unit(), "side"},
                                "bounds of the sites occupied by " + setup.names[i]));
     }
     return {{length}, std::move(fields), "checkpoint/generations"};
@@ -72,14 +76,24 @@ Archive::Archive(const Setup& setup)
       history(history_table(setup, names)), ending(ending_table(setup, names)), setup_(setup) {}
 
 std::vector<Dataset> Archive::datasets() const {
-    const std::vector<std::uint64_t>& snapshots = setup_.snapshots;
+    const std::vector<std::uint64_t>& snapshots = setup_.timetable.snapshots;
     std::vector<Dataset> all{
-        store::counting_scale("generation", setup_.last_generation + 1),
-        store::scale("snapshot", {snapshots.begin(), snapshots.end()}, store::Type::int64),
+        setup_.timetable.scale(),
+        store::scale("snapshot", setup_.timetable.labels(snapshots),
+                     setup_.recipe.transport ? store::Type::float64 : store::Type::int64),
         store::counting_scale("row", state[1]), store::counting_scale("column", state[2]),
         store::counting_scale("side", sides)
             .with_flags({"first_row", "last_row", "first_column", "last_column"})};
-    all[1].attributes["long_name"] = "generation";
+    all[1].attributes["long_name"] = setup_.timetable.unit();
+    for (const auto& [name, scale, length] :
+         {std::tuple{"position_y", "row", state[1]}, {"position_x", "column", state[2]}}) {
+        if (!setup_.recipe.transport)
+            break;
+        std::vector<double>& centres =
+            all.emplace_back(reals(name, {length}, {scale}, "centre of the site")).values.emplace();
+        while (centres.size() < length)
+            centres.push_back((static_cast<double>(centres.size()) + 0.5) * setup_.spacing());
+    }
     for (std::size_t i = 0; i < fields.size(); ++i)
         all.push_back(reals(fields[i], {snapshots.size(), state[1], state[2]},
                             {"snapshot", "row", "column"}, setup_.field_name(i)));
@@ -101,7 +115,7 @@ lattice::Count Archive::count_in(std::span<const double> record, std::size_t var
 
 std::uint64_t Archive::snapshot_marker(std::size_t n, std::uint64_t checksum) const {
     return store::marker(checksum +
-                         store::checksum_term(setup_.snapshots[n], store::volume(state)));
+                         store::checksum_term(setup_.timetable.snapshots[n], store::volume(state)));
 }
 
 std::uint64_t Archive::checksum_of_sites(const store::Reader& file, std::size_t n,
@@ -125,7 +139,7 @@ std::uint64_t Archive::Audit::unbroken() const {
 
 Archive::Audit Archive::audit(const store::Reader& file, const survey::Readers& readers) const {
     Audit audit;
-    std::vector<std::uint64_t> flaws(setup_.last_generation + 1);
+    std::vector<std::uint64_t> flaws(setup_.timetable.last_generation + 1);
     const auto record_state = [&](std::uint64_t generation, RecordState found) {
         flaws[generation] += found == RecordState::done ? 0 : 1;
         audit.damaged += found == RecordState::damaged ? 1 : 0;
@@ -135,9 +149,9 @@ Archive::Audit Archive::audit(const store::Reader& file, const survey::Readers& 
     readers.sum(flaws);
     audit.damaged = readers.sum(audit.damaged);
     std::vector<std::uint64_t> markers;
-    std::vector<std::uint64_t> sums(setup_.snapshots.size());
+    std::vector<std::uint64_t> sums(setup_.timetable.snapshots.size());
     readers.together([&] {
-        record_state(setup_.last_generation, ending.read(file, 0, 1).states[0]);
+        record_state(setup_.timetable.last_generation, ending.read(file, 0, 1).states[0]);
         markers = file.read_words(snapshot_markers, {store::Hyperslab{}});
     });
     // A rank reads 1 MB of a field at a time.
@@ -152,7 +166,7 @@ Archive::Audit Archive::audit(const store::Reader& file, const survey::Readers& 
     readers.sum(sums);
     for (std::size_t n = 0; n < sums.size(); ++n)
         if (markers[n] != snapshot_marker(n, sums[n]))
-            record_state(setup_.snapshots[n],
+            record_state(setup_.timetable.snapshots[n],
                          markers[n] == 0 ? RecordState::pending : RecordState::damaged);
     for (const std::uint64_t count : flaws)
         audit.sound.push_back(count == 0);

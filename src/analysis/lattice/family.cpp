@@ -17,26 +17,15 @@ namespace {
 
 constexpr auto stored_soundly = store::RecordTable::State::done;
 
-Axes axes_beside_totals(const Setup& setup, const input::Grid& grid) {
-    std::vector<std::string> reserved{"generation"};
-    for (const std::string& name : setup.names)
-        reserved.push_back(name + "_total");
-    store::RootNames root(reserved);
-    return {grid, root};
-}
-
 class Family final : public DistributedAnalysis {
 public:
     Family(input::Input& input, const store::Reader* stored)
-        : setup_(input, stored), grid_(input.grid()), axes_(axes_beside_totals(setup_, grid_)),
-          generations_(store::counting_scale("generation", setup_.last_generation + 1)),
-          table_(grid_.shape(), total_fields()) {}
+        : setup_(input, stored), grid_(input.grid()),
+          layout_(setup_, grid_, store::version_of(stored)) {}
 
     [[nodiscard]] std::vector<store::Dataset> datasets() const override {
-        std::vector<store::Dataset> all = axes_.datasets();
-        all.push_back(generations_);
-        for (const auto& group : {table_.datasets(), setup_.constants()})
-            all.insert(all.end(), group.begin(), group.end());
+        std::vector<store::Dataset> all = layout_.datasets();
+        std::ranges::move(setup_.constants(), std::back_inserter(all));
         return all;
     }
 
@@ -45,7 +34,7 @@ public:
         const std::vector<std::uint64_t> points = spread(4);
         double seconds = 0;
         for (const std::uint64_t point : points)
-            seconds += setup_.forecast(Member(setup_, grid_, point).coordinates);
+            seconds += setup_.forecast(grid_.coordinates(point));
         return {{seconds * static_cast<double>(grid_.size()) / static_cast<double>(points.size())},
                 bytes};
     }
@@ -56,23 +45,24 @@ public:
     }
 
     cluster::Outcome compute(survey::Session& session) const override {
-        LatticeSolver solver(setup_, grid_, session.file.reader());
-        return survey::conduct(session, {table_, "lattices"}, solver);
+        LatticeSolver solver(setup_, grid_, layout_, session.file.reader());
+        return survey::conduct(session, {layout_.table, "lattices"}, solver);
     }
 
     [[nodiscard]] Json summarise_together(const survey::Readers& readers,
                                           const store::Reader& file) const override {
         std::vector<double> own;
         std::uint64_t broken = 0;
-        readers.scan(table_, file, [&](std::uint64_t point, auto state, auto record) {
+        readers.scan(layout_.table, file, [&](std::uint64_t point, auto state, auto record) {
             if (state != stored_soundly)
                 return;
             std::ranges::copy(digest(point, record), std::back_inserter(own));
-            broken += std::isnan(record.back()) ? 1 : 0;
+            broken += std::isnan(record[setup_.timetable.last_generation]) ? 1 : 0;
         });
         broken = readers.sum(broken);
         const std::vector<double> digests = readers.gather(own);
-        const std::size_t width = 1 + 2 * setup_.names.size();
+        const std::size_t width =
+            1 + (layout_.has_appearances() ? 2 + Appearance::width : 2) * setup_.names.size();
         Json lattices = Json::array();
         for (std::size_t first = 0; first < digests.size(); first += width)
             lattices.push_back(summarise_member(std::span(digests).subspan(first, width)));
@@ -82,11 +72,18 @@ public:
             {"done", static_cast<double>(lattices.size()) / static_cast<double>(grid_.size())},
             {"rows", setup_.recipe.geometry.rows},
             {"columns", setup_.recipe.geometry.columns},
-            {"generations", setup_.last_generation},
-            {"axes", axes_.summary()},
+            {"generations", setup_.timetable.last_generation},
+            {"axes", layout_.axes.summary()},
             {"variables", setup_.names},
             {"broken", broken},
             {"lattices", std::move(lattices)}};
+        if (setup_.recipe.transport)
+            summary["spacing"] = setup_.spacing();
+        if (const auto rough = std::ranges::count_if(
+                summary["lattices"], [](const Json& one) { return one.value("too_rough", false); });
+            rough > 0)
+            summary["notes"].push_back(
+                advice_on_spacing(setup_, fmt::format("on {} of the lattices, a variable", rough)));
         setup_.report_step(summary);
         return summary;
     }
@@ -94,12 +91,12 @@ public:
     [[nodiscard]] std::string describe(const Json& summary) const override {
         constexpr std::size_t most_listed = 24;
         const Json& lattices = summary.at("lattices");
-        std::string text =
-            fmt::format("  {} lattices of {} x {} sites, {} pending, {} broken down; totals at "
-                        "generation {}:\n",
-                        grid_.size(), setup_.recipe.geometry.rows, setup_.recipe.geometry.columns,
-                        grid_.size() - lattices.size(), summary.at("broken").get<std::uint64_t>(),
-                        setup_.last_generation);
+        std::string text = fmt::format(
+            "  {} lattices of {} x {} sites, {} pending, {} broken down; totals at "
+            "{} {}:\n",
+            grid_.size(), setup_.recipe.geometry.rows, setup_.recipe.geometry.columns,
+            grid_.size() - lattices.size(), summary.at("broken").get<std::uint64_t>(),
+            setup_.timetable.unit(), setup_.timetable.label(setup_.timetable.last_generation));
         text += fmt::format("  {:>11} |{:>12}\n", fmt::join(axis_names(), " "),
                             fmt::join(setup_.names, ""));
         for (std::size_t k = 0; k < std::min(lattices.size(), most_listed); ++k) {
@@ -109,8 +106,11 @@ public:
                     values.push_back(value);
                 return values;
             };
-            text += fmt::format("  {:>11.6g} | {:>11.6g}\n", fmt::join(numbers("at"), " "),
-                                fmt::join(numbers("totals"), " "));
+            text += fmt::format("  {:>11.6g} | {:>11.6g}{}\n", fmt::join(numbers("at"), " "),
+                                fmt::join(numbers("totals"), " "),
+                                lattices[k].contains("pattern")
+                                    ? "  " + describe_appearance(setup_, lattices[k])
+                                    : "");
         }
         if (lattices.size() > most_listed)
             text +=
@@ -119,34 +119,28 @@ public:
     }
 
     void export_csv(const store::Reader& file, Csv& csv) const override {
-        for (const store::Dataset& scale : axes_.datasets())
+        for (const store::Dataset& scale : layout_.axes.datasets())
             csv << (scale.name == "status" ? "status_" : scale.name);
-        csv << "generation";
+        csv << setup_.timetable.unit();
         for (const std::string& name : setup_.names)
             csv << name + "_total";
         (csv << "status").end_row();
-        table_.scan(file, [&](std::uint64_t point, auto state, std::span<const double> record) {
-            const bool done = state == stored_soundly;
-            for (std::uint64_t generation = 0; generation <= setup_.last_generation; ++generation) {
-                axes_.export_point(point, csv);
-                csv << static_cast<double>(generation);
-                for (std::size_t i = 0; i < setup_.names.size(); ++i)
-                    csv << (done ? record[table_.offset(i) + generation] : NAN);
-                const char* outcome = std::isnan(record[generation]) ? "broken" : "done";
-                (csv << (done ? outcome : "pending")).end_row();
-            }
-        });
+        layout_.table.scan(
+            file, [&](std::uint64_t point, auto state, std::span<const double> record) {
+                const bool done = state == stored_soundly;
+                for (std::uint64_t generation = 0; generation <= setup_.timetable.last_generation;
+                     ++generation) {
+                    layout_.axes.export_point(point, csv);
+                    csv << setup_.timetable.label(generation);
+                    for (std::size_t i = 0; i < setup_.names.size(); ++i)
+                        csv << (done ? record[layout_.table.offset(i) + generation] : NAN);
+                    const char* outcome = std::isnan(record[generation]) ? "broken" : "done";
+                    (csv << (done ? outcome : "pending")).end_row();
+                }
+            });
     }
 
 private:
-    [[nodiscard]] std::vector<store::Dataset> total_fields() const {
-        std::vector<store::Dataset> fields;
-        for (const std::string& name : setup_.names)
-            fields.push_back(axes_.field(name + "_total", store::Type::float64, "total of " + name,
-                                         &generations_));
-        return fields;
-    }
-
     [[nodiscard]] std::vector<std::string> axis_names() const {
         std::vector<std::string> names;
         for (const input::Axis& axis : grid_.axes)
@@ -169,45 +163,60 @@ private:
         double bytes = 0;
         double sites = 0;
         for (const std::uint64_t point : spread(1000)) {
-            const Member member(setup_, grid_, point);
-            bytes = std::max(bytes, member.plan.bytes(1));
+            const lattice::Plan plan(setup_.recipe, grid_.coordinates(point),
+                                     setup_.noise_key(point));
+            bytes = std::max(bytes, plan.bytes(1));
             if (sites < most_sites)
-                setup_.check_briefly(member.plan, point);
-            sites += member.plan.geometry.sites();
+                setup_.check_briefly(plan, point);
+            sites += plan.geometry.sites();
         }
         return bytes + survey::buffer_bytes +
-               2.0 * sizeof(double) * static_cast<double>(table_.width());
+               2.0 * sizeof(double) *
+                   static_cast<double>(layout_.table.width() +
+                                       (layout_.under_way ? layout_.under_way->width() : 0));
     }
 
-    /// A lattice's point, then its last totals, then its mean totals.
+    /// A lattice's point, its last totals, its mean totals and its appearances.
     [[nodiscard]] std::vector<double> digest(std::uint64_t point,
                                              std::span<const double> record) const {
         const std::size_t n = setup_.names.size();
         std::vector<double> numbers(1 + 2 * n, static_cast<double>(point));
         for (std::size_t i = 0; i < n; ++i) {
-            const auto observed = record.subspan(table_.offset(i), setup_.last_generation + 1)
-                                      .subspan(setup_.transient);
+            const auto observed =
+                record.subspan(layout_.table.offset(i), setup_.timetable.last_generation + 1)
+                    .subspan(setup_.timetable.transient);
             numbers[1 + i] = observed.back();
             numbers[1 + n + i] = std::accumulate(observed.begin(), observed.end(), 0.0) /
                                  static_cast<double>(observed.size());
         }
+        std::ranges::copy(record.subspan(layout_.table.offset(n)), std::back_inserter(numbers));
         return numbers;
     }
 
     [[nodiscard]] Json summarise_member(std::span<const double> numbers) const {
         const std::size_t n = setup_.names.size();
         const auto point = static_cast<std::uint64_t>(numbers[0]);
-        return {{"point", point},
-                {"at", keyed(axis_names(), grid_.coordinates(point))},
-                {"totals", keyed(setup_.names, numbers.subspan(1, n))},
-                {"mean_totals", keyed(setup_.names, numbers.subspan(1 + n))}};
+        Json own{{"point", point},
+                 {"at", keyed(axis_names(), grid_.coordinates(point))},
+                 {"totals", keyed(setup_.names, numbers.subspan(1, n))},
+                 {"mean_totals", keyed(setup_.names, numbers.subspan(1 + n, n))}};
+        std::vector<Appearance> appearances;
+        for (std::size_t first = 1 + 2 * n; first < numbers.size(); first += Appearance::width)
+            appearances.emplace_back(numbers.subspan(first));
+        if (appearances.empty())
+            return own;
+        const Appearance whole = overall(appearances);
+        whole.write(own);
+        if (!whole.pattern)
+            own["pattern"] = "broken";
+        if (whole.too_rough)
+            own["too_rough"] = true;
+        return own;
     }
 
     Setup setup_;
     const input::Grid& grid_;
-    Axes axes_;
-    store::Dataset generations_;
-    store::RecordTable table_;
+    FamilyLayout layout_;
 };
 
 } // namespace

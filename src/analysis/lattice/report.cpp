@@ -1,6 +1,6 @@
 #include "report.hpp"
 
-#include "trophic/lattice/pattern.hpp"
+#include "appearance.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -24,7 +24,8 @@ std::vector<VariableHistory> read_histories(const Setup& setup, const Archive& a
         for (std::size_t i = 0; i < histories.size(); ++i) {
             VariableHistory& history = histories[i];
             history.last = Archive::count_in(record, i);
-            history.sum_of_totals += generation >= setup.transient ? history.last.total : 0;
+            history.sum_of_totals +=
+                generation >= setup.timetable.transient ? history.last.total : 0;
             history.extents.push_back(history.last.extent);
         }
     };
@@ -32,13 +33,15 @@ std::vector<VariableHistory> read_histories(const Setup& setup, const Archive& a
     return histories;
 }
 
-template <typename Value>
-Json or_null(const std::optional<Value>& value) {
-    return value ? Json(*value) : Json();
-}
-
-Json pattern_word(std::optional<lattice::Pattern> pattern) {
-    return pattern ? name_of(*pattern) : "pending";
+lattice::Sample last_sample(const Setup& setup, const Archive& archive, const store::Reader& file,
+                            std::size_t variable) {
+    lattice::Sample sample(setup.recipe.geometry);
+    const auto word = [](std::int64_t n) { return static_cast<std::uint64_t>(n); };
+    const store::Hyperslab box{{word(sample.rows.first), word(sample.columns.first)},
+                               {word(sample.rows.size()), word(sample.columns.size())}};
+    sample.values = file.read(archive.names[variable].field,
+                              store::in_layer(setup.timetable.snapshots.size() - 1, box));
+    return sample;
 }
 
 std::string cell(const Json& number) {
@@ -51,53 +54,64 @@ std::string cell(const Json& number) {
 Json summarise_lattice(const Setup& setup, const lattice::Plan& plan, const Archive& archive,
                        const store::Reader& file, const Archive::Audit& audit) {
     const lattice::Geometry& geometry = setup.recipe.geometry;
+    const Timetable& timetable = setup.timetable;
     const std::uint64_t stored = audit.unbroken();
     const std::vector<VariableHistory> histories = read_histories(setup, archive, file, stored);
     const std::vector<double> changes = archive.ending.read(file, 0, 1).values;
-    const double observed = static_cast<double>(stored) - static_cast<double>(setup.transient);
+    const double observed =
+        static_cast<double>(stored) - static_cast<double>(setup.timetable.transient);
 
     Json variables = Json::object();
-    std::optional<lattice::Pattern> most_active;
-    std::optional<double> fastest;
+    std::vector<Appearance> appearances;
     for (std::size_t i = 0; i < histories.size(); ++i) {
         const VariableHistory& history = histories[i];
-        const std::optional<double> speed = front_speed(history.extents, geometry);
-        std::optional<lattice::Pattern> pattern;
-        if (stored > setup.last_generation)
-            pattern = pattern_of(history.last, changes[i] / std::min(plan.generation_time, 1.0),
-                                 geometry);
-        most_active = std::max(most_active, pattern);
-        fastest = std::max(fastest, speed);
-        variables[setup.names[i]] = {
+        Appearance& appearance = appearances.emplace_back(setup, history.extents);
+        if (stored > timetable.last_generation)
+            appearance.finish(setup, plan, i, history.last, changes[i],
+                              last_sample(setup, archive, file, i));
+        Json& own = variables[setup.names[i]] = {
             {"total", history.last.total},
             {"mean_total", observed > 0 ? history.sum_of_totals / observed : NAN},
             {"variance", history.last.variance},
             {"occupied", history.last.occupied},
-            {"pattern", pattern_word(pattern)},
-            {"front_speed", or_null(speed)},
             {"dataset", archive.names[i].field},
             {"total_dataset", archive.names[i].total}};
+        appearance.write(own);
     }
     const auto sound =
         static_cast<double>(std::count(audit.sound.begin(), audit.sound.end(), true));
-    return {{"done", sound / static_cast<double>(audit.sound.size())},
-            {"damaged", audit.damaged},
-            {"rows", geometry.rows},
-            {"columns", geometry.columns},
-            {"generations", setup.last_generation},
-            {"generation_time", plan.generation_time},
-            {"generation", stored > 0 ? Json(stored - 1) : Json()},
-            {"snapshots", std::vector(setup.snapshots.begin(),
-                                      std::ranges::lower_bound(setup.snapshots, stored))},
-            {"pattern", pattern_word(most_active)},
-            {"front_speed", or_null(fastest)},
-            {"variables", variables}};
+    const std::vector snapshots(timetable.snapshots.begin(),
+                                std::ranges::lower_bound(timetable.snapshots, stored));
+    Json summary{
+        {"done", sound / static_cast<double>(audit.sound.size())},
+        {"damaged", audit.damaged},
+        {"rows", geometry.rows},
+        {"columns", geometry.columns},
+        {"generations", timetable.last_generation},
+        {"generation_time",
+         plan.continuum && timetable.last_generation > 0 ? plan.time_of(1) : plan.generation_time},
+        {"generation", stored > 0 ? Json(stored - 1) : Json()},
+        {"snapshots", plan.continuum ? Json(timetable.labels(snapshots)) : Json(snapshots)},
+        {"variables", variables}};
+    if (plan.continuum)
+        summary.update({{"spacing", setup.spacing()},
+                        {"time", stored > 0 ? Json(plan.time_of(stored - 1)) : Json()}});
+    overall(appearances).write(summary);
+    if (const auto rough = std::ranges::find_if(appearances, &Appearance::too_rough);
+        rough != appearances.end())
+        summary["notes"].push_back(
+            advice_on_spacing(setup, setup.names.begin()[rough - appearances.begin()]));
+    return summary;
 }
 
-std::string describe_lattice(const Json& summary) {
+std::string describe_lattice(const Setup& setup, const Json& summary) {
     const auto count = [&](const char* name) { return summary.at(name).get<std::uint64_t>(); };
     std::string text = fmt::format("  {} x {} sites, ", count("rows"), count("columns"));
-    if (summary.at("generation").is_null())
+    if (summary.contains("spacing"))
+        text += fmt::format("{:g} apart, t = {} of {:g}, {} snapshots\n", setup.spacing(),
+                            cell(summary.at("time")), setup.timetable.times.back(),
+                            summary.at("snapshots").size());
+    else if (summary.at("generation").is_null())
         text += fmt::format("all {} generations pending\n", count("generations"));
     else
         text += fmt::format("generation {} of {}, {} snapshot{}\n", count("generation"),
@@ -112,24 +126,21 @@ std::string describe_lattice(const Json& summary) {
     text += fmt::format("  pattern: {}\n", summary.at("pattern").get<std::string>());
     constexpr std::string_view row = "  {:<10} {:>12} {:>12} {:>12}  {}\n";
     text += fmt::format(row, "", "total", "variance", "occupied", "pattern");
-    for (const auto& [name, variable] : summary.at("variables").items()) {
-        std::string pattern = variable.at("pattern");
-        if (const Json& speed = variable.at("front_speed"); !speed.is_null())
-            pattern += fmt::format("; front speed {:.4g} sites a generation", speed.get<double>());
+    for (const auto& [name, variable] : summary.at("variables").items())
         text += fmt::format(row, name, cell(variable.at("total")), cell(variable.at("variance")),
-                            cell(variable.at("occupied")), pattern);
-    }
+                            cell(variable.at("occupied")), describe_appearance(setup, variable));
     return text;
 }
 
-void export_lattice(const Archive& archive, const store::Reader& file, Csv& csv) {
-    csv << "generation";
+void export_lattice(const Setup& setup, const Archive& archive, const store::Reader& file,
+                    Csv& csv) {
+    csv << setup.timetable.unit();
     for (const Archive::Names& names : archive.names)
         csv << names.total << names.variance << names.occupied;
     (csv << "status").end_row();
     archive.history.scan(file, [&](std::uint64_t generation, auto state, auto record) {
         const bool done = state == store::RecordTable::State::done;
-        csv << static_cast<double>(generation);
+        csv << setup.timetable.label(generation);
         for (std::size_t i = 0; i < archive.names.size(); ++i) {
             const auto count = done ? Archive::count_in(record, i) : lattice::Count{NAN, NAN, NAN};
             csv << count.total << count.variance << count.occupied;

@@ -1,10 +1,10 @@
 #include "setup.hpp"
 
+#include "trophic/analysis/space.hpp"
 #include "trophic/analysis/stepping.hpp"
 #include "trophic/input/raster.hpp"
 #include "trophic/lattice/reaction_step.hpp"
 #include "trophic/lattice/simulation.hpp"
-#include "trophic/model/parser.hpp"
 
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
@@ -13,32 +13,6 @@ namespace trophic::analysis::spatial {
 namespace {
 
 using model::InputError;
-
-/// The most rows, columns or generations. Every rank holds each axis's scale, here 160 MB.
-constexpr std::uint64_t longest_scale = 20'000'000;
-
-std::int64_t read_side(input::Input& input, const std::string& key) {
-    const input::Setting& side = input["lattice." + key];
-    if (side.count() < 1 || side.count() > longest_scale)
-        throw InputError(side.source, fmt::format("a lattice has from 1 to {} {}, not {}",
-                                                  longest_scale, key, side.count()));
-    return static_cast<std::int64_t>(side.count());
-}
-
-lattice::Recipe read_recipe(input::Input& input) {
-    using lattice::Boundary;
-    lattice::Geometry geometry{read_side(input, "rows"), read_side(input, "columns")};
-    if (const std::string& edges = input["lattice.boundary"].word; edges != "reflecting")
-        geometry.boundary = edges == "periodic" ? Boundary::periodic : Boundary::absorbing;
-    geometry.moore = input["lattice.neighbourhood"].word == "moore";
-    // The stages come before the model is copied, since they may add fields to it.
-    return {geometry,
-            lattice::read_stages(input, input["lattice.stages"].source),
-            {input.model(), input.grid().symbols()},
-            input.model(),
-            read_stepping(input),
-            input["lattice.occupied_above"].number};
-}
 
 constexpr const char* step_dataset = "input/step";
 
@@ -64,28 +38,32 @@ void note_frozen_draws(input::Input& input) {
 } // namespace
 
 Setup::Setup(input::Input& input, const store::Reader* stored)
-    : noise(Noise::read(input)), recipe(read_recipe(input)), names(recipe.model.variable_names()),
+    : noise(Noise::read(input)), recipe(read_recipe(input, read_geometry(input))),
+      names(recipe.model.variable_names()),
       outputs(input.grid().axes.empty() ? Outputs(input, {}, stored) : Outputs()),
-      transient(input.count(input["run.transient"].source)),
-      last_generation(transient + input.count(input["run.duration"].source)), grid_(input.grid()),
+      timetable(input, recipe.transport.has_value()), grid_(input.grid()),
       seed_(input["run.seed"].count()), size_source_(input["lattice.columns"].source) {
     note_frozen_draws(input);
-    if (noise) {
+    if (recipe.transport) {
+        recipe.transport->times = timetable.times;
+        if (noise)
+            throw InputError(
+                noise->system.noise_sources[0],
+                "[diffusion] and [advection] cannot take noise, whose effect would depend on the "
+                "spacing; write stages such as diffuse(u, 0.2), react(0.1)");
+    } else if (noise) {
         recipe.noisy = noise->system;
         if (!outputs.formulas.empty())
             outputs.formulas = noise->system.outputs;
     }
-    if (last_generation > longest_scale)
-        throw InputError(input["run.duration"].source,
-                         fmt::format("a lattice runs for at most {} generations, not {}",
-                                     longest_scale, last_generation));
-    if (!input.model().series.empty())
-        for (const std::uint64_t point : {std::uint64_t{0}, input.grid().size() - 1})
-            require_series_to_cover(
-                input, 0,
-                static_cast<double>(last_generation) *
-                    lattice::Plan(recipe, input.grid().coordinates(point)).generation_time);
-    read_snapshots(input);
+    std::set<std::string> cautioned;
+    for (const std::uint64_t point : std::set{std::uint64_t{0}, grid_.size() - 1}) {
+        const lattice::Plan plan(recipe, grid_.coordinates(point));
+        require_series_to_cover(input, 0, plan.time_of(timetable.last_generation));
+        for (const auto& [source, text] : plan.cautions)
+            if (cautioned.insert(source.place() + source.text).second)
+                input.note(source, text);
+    }
     read_rasters(stored);
     if (is_noisy_flow())
         choose_step(input, stored);
@@ -110,9 +88,8 @@ void Setup::choose_step(const input::Input& input, const store::Reader* stored) 
             if (!plan.longest_noisy_reaction)
                 continue;
             // Unless a series ends, the length of the run has no say, so that it can be extended.
-            const double last = input.model().series.empty()
-                                    ? HUGE_VAL
-                                    : static_cast<double>(last_generation) * plan.generation_time;
+            const double last =
+                input.model().series.empty() ? HUGE_VAL : plan.time_of(timetable.last_generation);
             const Halving own = find_reaction_step(plan, landscape(point), last, noise->tolerance);
             step_ = {std::min(step_.step, own.step), std::max(step_.state, own.state)};
         }
@@ -134,25 +111,6 @@ void Setup::report_step(Json& summary) const {
     if (is_noisy_flow())
         steps.add(noise->step_values(0, step_));
     steps.write({}, summary);
-}
-
-void Setup::read_snapshots(input::Input& input) {
-    snapshots = {0, last_generation};
-    if (const input::Setting* every = input.find("lattice.snapshot_every")) {
-        const std::uint64_t stride = input.count(every->source, 1);
-        for (std::uint64_t generation = stride; generation < last_generation; generation += stride)
-            snapshots.push_back(generation);
-    }
-    if (const input::Setting* chosen = input.find("lattice.snapshot_at")) {
-        const auto call = model::split_call(chosen->source);
-        const bool listed = call && model::lower_case(call->name.text) == "list";
-        // One beyond the last generation waits for the run to be extended.
-        for (const model::Source& item : listed ? call->arguments : split_list(chosen->source))
-            snapshots.push_back(chosen_snapshots.emplace_back(
-                std::min<std::uint64_t>(input.count(item), last_generation)));
-    }
-    std::ranges::sort(snapshots);
-    snapshots.erase(std::unique(snapshots.begin(), snapshots.end()), snapshots.end());
 }
 
 void Setup::read_rasters(const store::Reader* stored) {
@@ -223,14 +181,15 @@ double Setup::forecast(std::span<const double> coordinates) const {
     const cluster::Stopwatch clock;
     std::uint64_t generations = 0;
     try {
-        while (generations < last_generation && clock.seconds() < time_limit)
+        while (generations < timetable.last_generation && clock.seconds() < time_limit)
             simulation.advance(++generations);
     } catch (const lattice::Breakdown&) {
         // The corner has edges that the lattice lacks, so the lattice itself may not break down.
         // The time of the generations so far still gives the forecast.
     }
     return clock.seconds() / static_cast<double>(std::max<std::uint64_t>(generations, 1)) *
-           static_cast<double>(last_generation) * recipe.geometry.sites() / corner.geometry.sites();
+           static_cast<double>(timetable.last_generation) * recipe.geometry.sites() /
+           corner.geometry.sites();
 }
 
 } // namespace trophic::analysis::spatial

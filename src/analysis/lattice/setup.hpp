@@ -1,5 +1,6 @@
 #pragma once
 
+#include "timetable.hpp"
 #include "trophic/analysis/noise.hpp"
 #include "trophic/analysis/outputs.hpp"
 #include "trophic/lattice/plan.hpp"
@@ -16,13 +17,12 @@ public:
     lattice::Recipe recipe;
     std::vector<std::string> names; ///< of the variables
     Outputs outputs;                ///< which a single lattice stores with each snapshot
-    std::uint64_t transient;
-    std::uint64_t last_generation; ///< the transient included
+    Timetable timetable;
 
-    /// The generations whose fields are kept, in rising order.
-    std::vector<std::uint64_t> snapshots;
-    std::vector<std::uint64_t> chosen_snapshots; ///< those of `snapshot_at`
-
+    /// The side of a site.
+    [[nodiscard]] double spacing() const {
+        return recipe.transport ? recipe.transport->spacing : 1;
+    }
     /// The name of a variable, or of an output, which is numbered after them.
     [[nodiscard]] const std::string& field_name(std::size_t i) const {
         return i < names.size() ? names[i] : outputs.names[i - names.size()];
@@ -50,7 +50,6 @@ public:
     [[nodiscard]] double forecast(std::span<const double> coordinates) const;
 
 private:
-    void read_snapshots(input::Input& input);
     void read_rasters(const store::Reader* stored);
     void choose_step(const input::Input& input, const store::Reader* stored);
     [[nodiscard]] bool is_noisy_flow() const { return noise && noise->system.is_flow(); }

@@ -44,14 +44,15 @@ public:
         return run_time_loop(setup_, plan_, archive_, session);
     }
 
-    [[nodiscard]] bool extensible() const override { return true; }
+    [[nodiscard]] bool extensible() const override { return !plan_.continuum; }
 
     /// The old ending is dropped, and so is the old last snapshot unless it was due anyway.
     void extend(survey::Session& session) const override {
         store::Layout layout;
         session.world.on_master([&] {
             const std::vector<double> old = session.file.reader().constants("snapshot");
-            const bool due = old.back() == static_cast<double>(setup_.snapshots[old.size() - 1]);
+            const bool due =
+                old.back() == static_cast<double>(setup_.timetable.snapshots[old.size() - 1]);
             layout = session.layout;
             for (store::Dataset& dataset : layout.datasets) {
                 if (dataset.shape.empty())
@@ -79,18 +80,18 @@ public:
     }
 
     [[nodiscard]] Json annotate(const store::Reader& /*file*/) const override {
-        Json notes{{"chosen", setup_.chosen_snapshots}};
+        Json notes{{"chosen", setup_.timetable.labels(setup_.timetable.chosen_snapshots)}};
         for (std::size_t i = 0; i < archive_.fields.size(); ++i)
             notes["fields"].emplace(setup_.field_name(i), archive_.fields[i]);
         return notes;
     }
 
     [[nodiscard]] std::string describe(const Json& summary) const override {
-        return describe_lattice(summary) + describe_step(summary);
+        return describe_lattice(setup_, summary) + describe_step(summary);
     }
 
     void export_csv(const store::Reader& file, Csv& csv) const override {
-        export_lattice(archive_, file, csv);
+        export_lattice(setup_, archive_, file, csv);
     }
 
 private:

@@ -28,7 +28,8 @@ public:
         if (!restore_slot(first))
             first == 0 ? start() : restore_snapshot(snapshots_up_to(first - 1) - 1);
         const std::uint64_t restored = generation_;
-        cluster::Progress progress(world_, "generations", last, restored);
+        cluster::Progress progress(world_, plan_.continuum ? "intervals" : "generations", last,
+                                   restored);
         while (generation_ < last) {
             const cluster::Pacer::Cue cue = pacer_.agreed_cue(world_);
             if (cue != cluster::Pacer::Cue::carry_on)
@@ -46,7 +47,7 @@ private:
     void start() {
         world_.together([&] { simulation_.start(); });
         keep(simulation_.count());
-        if (setup_.last_generation == 0)
+        if (setup_.timetable.last_generation == 0)
             keep_changes(fields());
     }
 
@@ -66,7 +67,7 @@ private:
     }
 
     void restore_snapshot(std::size_t n) {
-        generation_ = setup_.snapshots[n];
+        generation_ = setup_.timetable.snapshots[n];
         world_.together([&] {
             for (std::size_t i = 0; i < boxes_.size(); ++i)
                 simulation_.assign(
@@ -75,7 +76,7 @@ private:
     }
 
     void advance() {
-        const bool is_last = generation_ + 1 == setup_.last_generation;
+        const bool is_last = generation_ + 1 == setup_.timetable.last_generation;
         const auto before = is_last ? fields() : std::vector<std::vector<double>>{};
         try {
             const std::vector<lattice::Count> counts = simulation_.advance(generation_ + 1);
@@ -97,8 +98,9 @@ private:
     }
 
     [[nodiscard]] std::size_t snapshots_up_to(std::uint64_t generation) const {
-        return static_cast<std::size_t>(std::ranges::upper_bound(setup_.snapshots, generation) -
-                                        setup_.snapshots.begin());
+        return static_cast<std::size_t>(
+            std::ranges::upper_bound(setup_.timetable.snapshots, generation) -
+            setup_.timetable.snapshots.begin());
     }
 
     void keep(std::span<const lattice::Count> counts) {
@@ -106,7 +108,7 @@ private:
         for (const lattice::Count& count : counts)
             Archive::append(count, records_);
         if (const std::size_t n = snapshots_up_to(generation_) - 1;
-            setup_.snapshots[n] == generation_)
+            setup_.timetable.snapshots[n] == generation_)
             write_snapshot(n);
         if (records_.size() * sizeof(double) >= survey::buffer_bytes)
             commit();
@@ -120,7 +122,7 @@ private:
         for (std::size_t f = 0; f < landscape.fields.size(); ++f)
             site_values.emplace_back(model::Symbol{model::Role::field, f});
         model::Evaluator output({&setup_.outputs.formulas[k], 1});
-        const double time = static_cast<double>(generation_) * plan_.generation_time;
+        const double time = plan_.time_of(generation_);
         std::vector<double> state(variables.size());
         std::vector<double> values;
         landscape.survey(
@@ -175,7 +177,7 @@ private:
             return;
         const std::size_t stored = snapshots_up_to(generation_);
         file_.write(Archive::snapshot_markers,
-                    store::select_run({setup_.snapshots.size()}, stored - markers_.size(),
+                    store::select_run({setup_.timetable.snapshots.size()}, stored - markers_.size(),
                                       of_master(markers_).size()),
                     of_master(markers_));
         file_.flush();
@@ -215,9 +217,9 @@ cluster::Outcome run_time_loop(const Setup& setup, const lattice::Plan& plan,
                                const Archive& archive, survey::Session& session) {
     const Archive::Audit audit = archive.audit(session.file.reader(), session.readers());
     const std::uint64_t first = audit.unbroken();
-    if (first > setup.last_generation)
+    if (first > setup.timetable.last_generation)
         return cluster::Outcome::complete;
-    std::uint64_t last = setup.last_generation;
+    std::uint64_t last = setup.timetable.last_generation;
     while (audit.sound[last])
         --last;
     survey::report_damage(session.world, audit.damaged, "generations and snapshots");

@@ -11,12 +11,12 @@ constexpr std::string_view opening = "<?xml version=\"1.0\" encoding=\"UTF-8\"?>
                                      "<!-- Written by trophic. -->\n";
 
 // The reader takes sizes in z, y, x order, and would lay a 2DCoRectMesh in the YZ plane.
-constexpr std::string_view mesh = R"(   <Grid Name="generation {0}" GridType="Uniform">
+constexpr std::string_view mesh = R"(   <Grid Name="{3} {0}" GridType="Uniform">
     <Time Value="{0}"/>
     <Topology TopologyType="3DCoRectMesh" Dimensions="1 {1} {2}"/>
     <Geometry GeometryType="ORIGIN_DXDYDZ">
-     <DataItem Dimensions="3" Format="XML">0 0 0</DataItem>
-     <DataItem Dimensions="3" Format="XML">1 1 1</DataItem>
+     <DataItem Dimensions="3" Format="XML">{4} {4} {4}</DataItem>
+     <DataItem Dimensions="3" Format="XML">{5} {5} {5}</DataItem>
     </Geometry>
 )";
 
@@ -60,12 +60,14 @@ void write_xdmf(const std::filesystem::path& result, const Setup& setup, const A
     std::ofstream file(path);
     file << opening << "<Xdmf Version=\"2.0\">\n <Domain>\n"
          << "  <Grid Name=\"lattice\" GridType=\"Collection\" CollectionType=\"Temporal\">\n";
-    for (std::size_t n = 0; n < setup.snapshots.size(); ++n) {
-        file << fmt::format(mesh, setup.snapshots[n], rows, columns);
+    for (std::size_t n = 0; n < setup.timetable.snapshots.size(); ++n) {
+        file << fmt::format(mesh, setup.timetable.label(setup.timetable.snapshots[n]), rows,
+                            columns, setup.timetable.unit(),
+                            setup.recipe.transport ? setup.spacing() / 2 : 0, setup.spacing());
         for (std::size_t i = 0; i < archive.fields.size(); ++i)
             file << fmt::format(attribute, escaped(setup.field_name(i)), rows, columns, n,
-                                setup.snapshots.size(), escaped(result.filename().string()),
-                                escaped(archive.fields[i]));
+                                setup.timetable.snapshots.size(),
+                                escaped(result.filename().string()), escaped(archive.fields[i]));
         file << "   </Grid>\n";
     }
     file << "  </Grid>\n </Domain>\n</Xdmf>\n";

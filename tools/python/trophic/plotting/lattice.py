@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm, Normalize
 
 from trophic.plotting import lattice_grid, style
-from trophic.plotting.lattice_fields import Field, choose_snapshots, read_fields, spread
+from trophic.plotting.lattice_fields import Field, choose_snapshots, read_fields, spread, time_scale
 from trophic.plotting.picture import Picture
 
 MOST_SNAPSHOTS = 5
@@ -18,12 +18,12 @@ WIDTH = 10.0
 
 def draw_snapshot(panel: Axes, field: Field, n: int, chosen: list[int], scale: Normalize) -> None:
     image = field.show(panel, n, scale)
-    panel.set(title=f"{field.name}, generation {field.generations[n]}", xlabel="column")
+    panel.set(title=f"{field.name}, {field.moment(n)}", xlabel=field.across)
     panel.title.set_size(9)
     # A long row is broken, and each of its lines has its own labels and scale.
     cell = panel.get_subplotspec()
     if len(chosen) == 1 or cell.is_first_col():
-        panel.set_ylabel("row")
+        panel.set_ylabel(field.down)
     else:
         panel.tick_params(labelleft=False)
     if n == chosen[-1] or cell.is_last_col():
@@ -32,7 +32,7 @@ def draw_snapshot(panel: Axes, field: Field, n: int, chosen: list[int], scale: N
 
 def draw_profiles(panel: Axes, field: Field, chosen: list[int]) -> None:
     for n in chosen:
-        label = f"generation {field.generations[n]}"
+        label = field.moment(n)
         (field.picture.key[label],) = panel.plot(field.sites, field[n].ravel())
     panel.set(xlabel=field.direction, ylabel=field.name)
 
@@ -44,18 +44,21 @@ def draw_history(panel: Axes, field: Field) -> None:
         field.sites, generations, [field[n].ravel() for n in chosen],
         norm=field.scale(chosen), shading="nearest", rasterized=True,
     )
-    panel.set(xlabel=field.direction, ylabel="generation", ylim=(0, max(generations[-1], 1)))
+    panel.set(xlabel=field.direction, ylabel=field.unit, ylim=(0, generations[-1] or 1))
     panel.figure.colorbar(mesh, cax=panel.inset_axes([1.03, 0, 0.04, 1]), label=field.name)
 
 
 def draw_totals(panel: Axes, picture: Picture, names: list[str]) -> None:
     summary = picture.stored.summary
     count = 0 if summary["generation"] is None else summary["generation"] + 1
+    scale = time_scale(picture.stored)
+    times = scale.values
     for name in names:
-        panel.plot(picture.stored[summary["variables"][name]["total_dataset"]][:count], label=name)
+        totals = picture.stored[summary["variables"][name]["total_dataset"]]
+        panel.plot(times[:count], totals[:count], label=name)
     if count <= summary["generations"]:
-        panel.axvspan(count - 1, summary["generations"], color=style.GREY, label="pending")
-    panel.set(xlabel="generation", ylabel="total", xlim=(0, max(summary["generations"], 1)))
+        panel.axvspan(times[max(count - 1, 0)], times[-1], color=style.GREY, label="pending")
+    panel.set(xlabel=scale.label, ylabel="total", xlim=(0, times[-1] or 1))
     style.legend_above(panel)
 
 

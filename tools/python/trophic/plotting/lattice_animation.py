@@ -42,7 +42,7 @@ def save(picture: Picture, path: Path) -> None:
     for n in frames:
         for turn_to in panels:
             turn_to(n)
-        figure.suptitle(f"{title}generation {fields[0].generations[n]}{pending}", parse_math=False)
+        figure.suptitle(f"{title}{fields[0].moment(n)}{pending}", parse_math=False)
         movie.grab_frame()
         # Laid out once, so that the panels stand still.
         figure.set_layout_engine("none")

@@ -9,7 +9,7 @@ from matplotlib.image import AxesImage
 
 from trophic.errors import InputError
 from trophic.plotting.picture import Picture, listed
-from trophic.plotting.stored import Array
+from trophic.plotting.stored import Array, Axis, Stored
 
 MOST_VARIABLES = 8
 MOST_PIXELS = 2000
@@ -20,20 +20,38 @@ def spread(count: int, most: int) -> list[int]:
     return [round(x) for x in np.linspace(0, count - 1, min(count, most))]
 
 
+def time_scale(stored: Stored) -> Axis:
+    """The generations, or for an equation the times that stand for them."""
+    name = "time" if "spacing" in stored.summary else "generation"
+    return Axis(name, name, stored[name])
+
+
 class Field:
     """One variable or output, in the snapshots that are stored and sound."""
 
     def __init__(self, picture: Picture, name: str) -> None:
         self.picture = picture
         self.name = name
-        self.generations: list[int] = picture.stored.summary["snapshots"]
+        self.generations: list[float] = picture.stored.summary["snapshots"]
         self.dataset = picture.stored.file[picture.stored.notes["fields"][name]]
         self.rows, self.columns = self.dataset.shape[1:]
         self.is_line = min(self.rows, self.columns) == 1
-        self.direction = "column" if self.rows == 1 else "row"
+        self.unit = time_scale(picture.stored).label
+        # An equation is drawn in its own lengths. Row 0 is at the top, as it is in a raster.
+        spacing = picture.stored.summary.get("spacing")
+        self.across, self.down = ("column", "row") if spacing is None else ("x", "y")
+        self.extent = (-0.5, self.columns - 0.5, self.rows - 0.5, -0.5)
+        self.direction = self.across if self.rows == 1 else self.down
         self.aspect = min(max(self.rows / self.columns, 0.25), 4)
         self.strides = [(side - 1) // MOST_PIXELS + 1 for side in (self.rows, self.columns)]
         self.sites = np.arange(0, max(self.rows, self.columns), max(self.strides))
+        if spacing is not None:
+            self.extent = (0, self.columns * spacing, self.rows * spacing, 0)
+            self.sites = (self.sites + 0.5) * spacing
+
+    def moment(self, n: int) -> str:
+        label = self.generations[n]
+        return f"t = {label:.10g}" if self.unit == "time" else f"generation {label}"
 
     def __getitem__(self, n: int) -> Array:
         return np.asarray(self.dataset[n, :: self.strides[0]])[:, :: self.strides[1]]
@@ -58,9 +76,8 @@ class Field:
         return Normalize(low, high if high > low else low + max(abs(low), 1))
 
     def show(self, axes: Axes, n: int, scale: Normalize) -> AxesImage:
-        extent = (-0.5, self.columns - 0.5, self.rows - 0.5, -0.5)
         stretch = self.aspect * self.columns / self.rows
-        return axes.imshow(self[n], norm=scale, extent=extent, aspect=stretch)
+        return axes.imshow(self[n], norm=scale, extent=self.extent, aspect=stretch)
 
 
 def read_fields(picture: Picture) -> list[Field]:

@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 
 from trophic.plotting import design, planes, style
-from trophic.plotting.lattice_fields import MOST_VARIABLES, spread
+from trophic.plotting.lattice_fields import MOST_VARIABLES, spread, time_scale
 from trophic.plotting.picture import Picture
 from trophic.plotting.stored import Array, Axis
 
@@ -88,18 +88,19 @@ def draw_courses(panel: Axes, picture: Picture, coloured: int, name: str) -> Non
     totals = stored.file[f"{name}_total"]
     axis = stored.axes[coloured]
     named = spread(len(axis.values), len(style.SERIES))
+    scale = time_scale(stored)
     sound = []
     for k in spread(len(lattices), MOST_CURVES):
         place = np.unravel_index(lattices[k]["point"], totals.shape[:-1])
         index = int(place[coloured])
-        (line,) = panel.plot(totals[place], color=colour_of(index, axis), linewidth=0.7)
+        (line,) = panel.plot(scale.values, totals[place], color=colour_of(index, axis), lw=0.7)
         if index in named:
             picture.key[f"{axis.label} = {axis.values[index]:.4g}"] = line
         if np.isfinite(totals[place]).all():
             sound.append(totals[place])
     if len(lattices) > MOST_CURVES:
         picture.remark(f"The totals of {MOST_CURVES} of the {len(lattices)} lattices are drawn.")
-    panel.set(xlabel="generation", ylabel=f"total of {name}")
+    panel.set(xlabel=scale.label, ylabel=f"total of {name}")
     choose_scale(panel, np.ravel(sound))
     if 0 < len(sound) < len(panel.lines):
         low = 0.8 * np.min(sound) if panel.get_yscale() == "log" else min(np.min(sound), 0)
