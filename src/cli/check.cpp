@@ -1,3 +1,4 @@
+#include "fitted_model.hpp"
 #include "study.hpp"
 #include "trophic/analysis/summary.hpp"
 #include "trophic/cluster/progress.hpp"
@@ -111,7 +112,7 @@ void print_model(const input::Input& input) {
 } // namespace
 
 int check(const input::CommandLine& line) {
-    const Study study(input::Document::load(line.subject, line.settings));
+    const Study study(input::Document::load(line.subject, line.settings, {}, read_fitted_model));
     const double file_bytes = study.layout().bytes();
     print_model(study.input());
     const input::Grid& grid = study.input().grid();

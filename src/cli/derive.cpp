@@ -1,3 +1,4 @@
+#include "fitted_model.hpp"
 #include "python.hpp"
 #include "registry.hpp"
 #include "trophic/model/calculus.hpp"
@@ -105,7 +106,8 @@ int derive(const input::CommandLine& line) {
     constexpr double seconds_for_each_part = 20;
     if (line.json && line.latex)
         throw model::InputError("command line: choose one of --json and --latex");
-    const input::Input input(input::Document::load(line.subject, line.settings), all_keys());
+    const input::Input input(
+        input::Document::load(line.subject, line.settings, {}, read_fitted_model), all_keys());
     for (const input::Entry& entry : input.document().entries())
         if (has_subscripts(entry) || entry.section == "indices")
             throw model::InputError(entry.key, "derive cannot take [indices] and arrays; write a "

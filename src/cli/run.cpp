@@ -1,3 +1,4 @@
+#include "fitted_model.hpp"
 #include "registry.hpp"
 #include "study.hpp"
 #include "trophic/analysis/runs.hpp"
@@ -53,7 +54,8 @@ public:
 
     int start() {
         world_.together([&] {
-            study_.emplace(input::Document::load(line_.subject, line_.settings, line_.alias));
+            study_.emplace(input::Document::load(line_.subject, line_.settings, line_.alias,
+                                                 read_fitted_model));
             layout_ = study_->layout();
             path_ = output_path(line_, fs::path(line_.subject).filename().replace_extension(".h5"));
         });

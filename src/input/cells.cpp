@@ -4,9 +4,6 @@
 
 #include <algorithm>
 #include <array>
-#include <charconv>
-#include <chrono>
-#include <cmath>
 
 namespace trophic::input {
 namespace {
@@ -41,34 +38,6 @@ Cell read_cell(std::string_view written) {
 }
 
 } // namespace
-
-double days_of(const Cell& cell) {
-    // The year, month and day, and perhaps the hour, minute and second; each with the signs before
-    // it.
-    constexpr std::array<std::string_view, 6> signs{"", "-/", "-/", " T", ":", ":"};
-    std::array<unsigned, 6> parts{};
-    std::string_view text = cell.kind == Cell::Kind::text ? cell.text : "";
-    text.remove_suffix(text.ends_with('Z') ? 1 : 0);
-    std::size_t count = 0;
-    for (; count < parts.size() && !text.empty(); ++count) {
-        if (count > 0 && signs.at(count).find(text[0]) == std::string_view::npos)
-            return NAN;
-        text.remove_prefix(count > 0 ? 1 : 0);
-        const auto digits = static_cast<std::size_t>(
-            std::from_chars(text.data(), text.data() + text.size(), parts.at(count)).ptr -
-            text.data());
-        if (count == 0 ? digits != 4 : digits < 1 || digits > 2)
-            return NAN;
-        text.remove_prefix(digits);
-    }
-    const auto [year, month, day, hour, minute, second] = parts;
-    const std::chrono::year_month_day date{std::chrono::year(static_cast<int>(year)),
-                                           std::chrono::month(month), std::chrono::day(day)};
-    if (!text.empty() || count < 3 || !date.ok() || hour > 24 || minute > 59 || second > 60)
-        return NAN;
-    return static_cast<double>(std::chrono::sys_days(date).time_since_epoch().count()) +
-           (hour + (minute + second / 60.0) / 60) / 24;
-}
 
 Row::Row(std::string_view line, char separator) {
     const auto parts = [&](char c) { return c == separator || (separator == ' ' && c == '\t'); };

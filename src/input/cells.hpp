@@ -14,9 +14,6 @@ struct Cell {
     model::Numeral numeral; ///< of a number, with the sign in its value
 };
 
-/// A date such as 2024-12-31 or 2024/12/31 18:30, in days from some day. NaN for any other cell.
-double days_of(const Cell& cell);
-
 /// One line of a table, taken apart. The line must outlive it.
 struct Row {
     /// A blank as `separator` stands for any run of blanks and tabs.

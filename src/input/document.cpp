@@ -46,6 +46,9 @@ std::string variable_in(std::string key) {
 std::string name_in(std::string_view section, const Source& key) {
     if (!holds_names(section))
         return lower_case(key.text);
+    // The heading of a column may be any text.
+    if (section == "observe")
+        return without_quotes(key).text;
     std::string name = key.text;
     if (section == "equations")
         name = variable_in(name);
@@ -81,7 +84,7 @@ bool holds_names(std::string_view section) {
     return section == "equations" || section == "define" || section == "parameters" ||
            section == "initial" || section == "grid" || section == "box" || section == "events" ||
            section == "outputs" || section == "indices" || section == "noise" ||
-           section == "diffusion" || section == "advection";
+           section == "diffusion" || section == "advection" || section == "observe";
 }
 
 std::string without_blanks(std::string name) {

@@ -1,6 +1,7 @@
 #include "trophic/input/document.hpp"
 #include "trophic/input/text_file.hpp"
 #include "trophic/model/limits.hpp"
+#include "trophic/store/foreign.hpp"
 
 #include <fmt/format.h>
 
@@ -33,7 +34,7 @@ public:
     }
 
     /// Reads the file that a `[model] file` names.
-    Document follow(const model::Source& name) {
+    Document follow(const model::Source& name, const Document::ResultReader& read_result) {
         using model::InputError;
         const fs::path path = path_of(name);
         std::error_code absent;
@@ -45,7 +46,7 @@ public:
         if (paths_.size() > model::limits::chained_files)
             throw InputError(name, fmt::format("the chain of 'file' passes the limit of {} files",
                                                model::limits::chained_files));
-        return read(path);
+        return read_result && store::is_hdf5(path) ? read_result(name) : read(path);
     }
 
 private:
@@ -57,13 +58,13 @@ private:
 } // namespace
 
 Document Document::load(const fs::path& path, std::span<const std::string> flags,
-                        const std::string& alias) {
+                        const std::string& alias, const ResultReader& read_result) {
     FileChain chain;
     std::vector<Document> documents{chain.read(path, alias)};
     for (const std::string& flag : flags)
         documents[0].apply_flag(flag);
     while (const Entry* base = documents.back().find("model", "file"))
-        for (Entry& entry : documents.emplace_back(chain.follow(base->value)).entries_)
+        for (Entry& entry : documents.emplace_back(chain.follow(base->value, read_result)).entries_)
             entry.from_base = true;
 
     Document merged = std::move(documents.back());
@@ -72,9 +73,21 @@ Document Document::load(const fs::path& path, std::span<const std::string> flags
         merged.file_ = own.file_;
         merged.headings_.insert(merged.headings_.begin(), own.headings_.begin(),
                                 own.headings_.end());
-        for (const Entry& entry : own.entries_)
+        for (const Entry& entry : own.entries_) {
+            // A result's series are known by their order alone.
+            const auto names_series = [](const Entry* line) {
+                return line != nullptr && line->value.text.find("series") != std::string::npos &&
+                       line->value.text.find('"') != std::string::npos;
+            };
+            if (merged.stored_series &&
+                (names_series(&entry) || names_series(merged.find(entry.section, entry.name))))
+                throw model::InputError(
+                    entry.key,
+                    "a fit's result brings its own series, which cannot be changed or added "
+                    "to; name the fit's input in [model] file, and copy the values");
             if (entry.section != "model" || entry.name != "file")
                 merged.set(entry);
+        }
     }
     merged.drop_idle_ode_settings();
     return merged;

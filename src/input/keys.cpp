@@ -27,6 +27,11 @@ std::span<const NameSection> name_sections() {
                    "`every(period, first)`, `at(time, ...)` or `when(condition)`."},
         {"outputs", "`name = formula`: what is recorded beside the variables. These names are "
                     "labels, which no formula can use."},
+        {"observe",
+         "`column = formula`: what a column of a fit's data measures. It is fitted by least "
+         "squares, or by likelihood within `gaussian(mean, sd)`, `lognormal(median, sd)`, "
+         "`poisson(mean)`, `binomial(n, p)` or `negative_binomial(mean, k)`. It may use other "
+         "columns, and `change(x)` since the row before."},
         {"grid", "One line for each axis: a parameter, or a variable for its initial value. The "
                  "values are `linspace(first, last, n)`, `logspace(first, last, n)` or "
                  "`list(a, b, ...)`, ends included."},

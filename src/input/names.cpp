@@ -140,6 +140,12 @@ Expr Names::value_of(const Source& name, std::span<const std::string> arguments)
         const Expr expanded = expand(named);
         return named.symbol ? Expr(*named.symbol) : expanded;
     }
+    if (columns_ != nullptr && open_.empty() && name.text != "t" && name.text != "pi" &&
+        name.text != "π" && name.text != "e") {
+        auto column = std::ranges::find(*columns_, name.text, &Source::text);
+        column = column != columns_->end() ? column : columns_->insert(column, name);
+        return Expr(Symbol{Role::argument, static_cast<std::size_t>(column - columns_->begin())});
+    }
     if (name.text == "t")
         return Expr(Symbol{Role::time});
     if (name.text == "pi" || name.text == "π")
@@ -186,6 +192,10 @@ Expr Names::result_of(const Source& name, std::span<const Expr> arguments, model
                                      builtin.most_arguments);
             return builtin.build(arguments);
         }
+    }
+    if (name.text == "change" && columns_ != nullptr && open_.empty()) {
+        model::require_arguments(name, arguments.size(), commas, 1, 1);
+        return change_of(name, arguments[0]);
     }
     if (name.text == "interpolate")
         return interpolation(name, arguments);

@@ -1,5 +1,6 @@
 #include "series.hpp"
 
+#include "trophic/input/dates.hpp"
 #include "trophic/input/table.hpp"
 
 #include <fmt/format.h>
@@ -18,18 +19,23 @@ model::Series read_series(const model::Source& file, const model::Source& column
     if (table.rows() < 2)
         throw InputError(file, fmt::format("'{}' needs rows for two times at least", table.file));
 
-    const bool dated = !std::isnan(table.dates[0]);
+    const Dates dates(table.first_cells);
+    const bool dated = !std::isnan(dates.days[0]);
+    if (const std::optional<std::size_t> row = dates.ambiguous)
+        throw InputError(fmt::format("{}:{}: the day and the month of '{}' cannot be told apart; "
+                                     "write the dates as in 2024-12-31",
+                                     table.file, table.lines[*row], table.first_cells[*row]));
     if (!dated && table.faults[0])
         throw InputError(fmt::format(
             "{}\na series' first column holds its times: numbers, or dates as in 2024-12-31",
             table.faults[0]->what()));
-    model::Series series{file, column.text};
+    model::Series series{.file = file, .column = column.text, .first_day = dates.days[0]};
     for (std::size_t row = 0; row < table.rows(); ++row) {
         const auto refuse = [&](std::string_view cause) {
             throw InputError(
                 fmt::format("{}:{}: row {}: {}", table.file, table.lines[row], row + 1, cause));
         };
-        const double time = dated ? table.dates[row] - table.dates[0] : table.at(row, 0);
+        const double time = dated ? dates.days[row] - dates.days[0] : table.at(row, 0);
         if (!std::isfinite(time))
             refuse(dated ? "the date is missing, or is no day of the calendar"
                          : "the time is missing");

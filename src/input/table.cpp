@@ -94,6 +94,7 @@ public:
         table_.columns = form_.columns - skipped_;
         table_.has_row_names = skipped_ > 0;
         table_.faults.resize(table_.columns);
+        table_.texts.resize(table_.columns);
         if (form_.heading)
             read_heading(Row(sample[*form_.heading].text, form_.separator));
         else if (form_.misfit)
@@ -116,11 +117,14 @@ public:
                 marks_.note(line, cell);
             if (cell.kind == Cell::Kind::text && !table_.faults[column])
                 table_.faults[column] = not_a_number(line, cell);
+            if (cell.kind == Cell::Kind::text) {
+                table_.texts[column].resize(table_.rows());
+                table_.texts[column].emplace_back(cell.text);
+            }
             table_.values.push_back(cell.kind == Cell::Kind::number ? *cell.numeral.value : NAN);
         }
         table_.lines.push_back(line.line);
         table_.first_cells.emplace_back(row.cells.empty() ? "" : row.cells[0].text);
-        table_.dates.push_back(row.cells.empty() ? NAN : days_of(row.cells[0]));
     }
 
     Table finish() {
@@ -166,6 +170,15 @@ double Table::at(std::size_t row, std::size_t column) const {
     return values[row * columns + column];
 }
 
+std::vector<std::string> Table::words(std::size_t column) const {
+    std::vector<std::string> all = texts[column];
+    all.resize(rows());
+    for (std::size_t row = 0; row < rows(); ++row)
+        if (const double number = values[row * columns + column]; !std::isnan(number))
+            all[row] = fmt::to_string(number);
+    return all;
+}
+
 void Table::require_numbers() const {
     for (const auto& fault : faults)
         if (fault)
@@ -199,8 +212,8 @@ Table parse_table(std::string_view bytes, const std::string& file) {
             break;
         size += sample.emplace_back(*line).text.size();
         if (model::lower_case(line->text.substr(0, 12)) == "nodata_value")
-            throw InputError(*line, "an ESRI grid's NODATA_value is not understood; give each site "
-                                    "a number, and remove this line");
+            throw InputError(*line, "NODATA_value belongs to an ESRI grid, which is a raster that "
+                                    "begins with ncols and nrows");
     }
     TableReader reader(sample, file);
     while (const auto line = next_content(lines))

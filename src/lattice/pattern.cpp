@@ -95,10 +95,10 @@ std::optional<double> Sample::wavelength() const {
             value = values.begin()[folded(i, rows) * columns.size() + folded(j++, columns)] - mean;
     array.forward();
 
-    // The power in rings, and its moment by the frequency. A ring is as wide as the longest wave's
-    // frequency.
+    // In each ring: the power, its moment by the frequency, and the number of waves. A ring is as
+    // wide as the longest wave's frequency.
     const auto longest = static_cast<double>(std::max(size.dy, size.dx));
-    std::vector<std::array<double, 2>> rings(static_cast<std::size_t>(longest) + 3);
+    std::vector<std::array<double, 3>> rings(static_cast<std::size_t>(longest) + 3);
     auto coefficient = array.spectrum().begin();
     for (std::int64_t i = 0; i < size.dy; ++i) {
         for (std::int64_t j = 0; j <= size.dx / 2; ++j) {
@@ -106,29 +106,35 @@ std::optional<double> Sample::wavelength() const {
                 static_cast<double>(std::min(i, size.dy - i)) / static_cast<double>(size.dy);
             const double across = static_cast<double>(j) / static_cast<double>(size.dx);
             const double frequency = std::sqrt(down * down + across * across);
-            const double power = std::norm(*coefficient++) * (j == 0 || 2 * j == size.dx ? 1 : 2);
-            std::array<double, 2>& ring =
+            const double waves = j == 0 || 2 * j == size.dx ? 1 : 2;
+            const double power = std::norm(*coefficient++) * waves;
+            std::array<double, 3>& ring =
                 rings[static_cast<std::size_t>(std::lround(frequency * longest))];
-            ring = {ring[0] + power, ring[1] + power * frequency};
+            ring = {ring[0] + power, ring[1] + power * frequency, ring[2] + waves};
         }
     }
-    std::vector<std::array<double, 2>> sums(1);
-    for (const auto& [power, moment] : rings)
-        sums.push_back({sums.back()[0] + power, sums.back()[1] + moment});
+    std::vector<std::array<double, 3>> sums(1);
+    for (const auto& [power, moment, waves] : rings)
+        sums.push_back({sums.back()[0] + power, sums.back()[1] + moment, sums.back()[2] + waves});
+    const auto band = [&](std::size_t first, std::size_t last, std::size_t which) {
+        return sums[std::min(last, rings.size())].at(which) - sums[first].at(which);
+    };
     // An irregular pattern has a ragged spectrum, so the rings within a tenth are taken together.
-    std::array<double, 3> best{};
-    for (std::size_t ring = 1; ring < rings.size(); ++ring) {
-        const std::size_t first = ring - ring / 10;
-        const std::size_t last = std::min(ring + ring / 10 + 1, rings.size());
-        const double power = sums[last][0] - sums[first][0];
-        // Dividing by the root of the width favours neither a sharp peak nor a broad one.
-        if (const double score = power / std::sqrt(static_cast<double>(last - first));
-            score > best[0])
-            best = {score, power, sums[last][1] - sums[first][1]};
-    }
-    const double length = best[1] / best[2];
-    const auto side = static_cast<double>(std::max(rows.size(), columns.size()));
-    return length < 0.75 * side ? std::optional(length) : std::nullopt;
+    // Dividing by the root of their number favours neither a sharp peak nor a broad one.
+    const auto around = [&](std::size_t ring, std::size_t which) {
+        return band(ring - ring / 10, ring + ring / 10 + 1, which);
+    };
+    const auto score = [&](std::size_t ring) {
+        const std::size_t width = 2 * (ring / 10) + 1;
+        return around(ring, 0) / std::sqrt(static_cast<double>(width));
+    };
+    std::size_t peak = 1;
+    for (std::size_t ring = 2; ring < rings.size(); ++ring)
+        peak = score(ring) > score(peak) ? ring : peak;
+    const std::size_t below = (2 * peak + 2) / 3;
+    const bool stands_out =
+        around(peak, 0) / around(peak, 2) > 1.5 * band(1, below, 0) / band(1, below, 2);
+    return stands_out ? std::optional(around(peak, 0) / around(peak, 1)) : std::nullopt;
 }
 
 double Sample::roughness() const {

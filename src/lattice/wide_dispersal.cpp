@@ -3,6 +3,7 @@
 #include "convolution.hpp"
 #include "landing.hpp"
 
+#include <bit>
 #include <cmath>
 
 namespace trophic::lattice {
@@ -43,12 +44,12 @@ bool is_wide(const DispersalKernel& kernel) {
 }
 
 Offset tile_for(Offset reach, const Geometry& geometry) {
-    // A power of two of them, which as many ranks share evenly, unless their rims would be most of
-    // the work.
+    // A power of two of them, which as many ranks share evenly. Their rims are transformed too, so
+    // they are some reaches long, unless that would leave just one.
     const auto length = [](std::int64_t side, std::int64_t radius) {
         constexpr std::int64_t shortest = 192;
         std::int64_t count = 1;
-        while (side / (2 * count) >= std::max(shortest, 3 * radius / 2))
+        while (side / (2 * count) >= std::max(shortest, count == 1 ? 3 * radius / 2 : 3 * radius))
             count *= 2;
         return cluster::divide_up(side, count);
     };
@@ -123,7 +124,12 @@ Rectangle WideDispersal::gather(const double* array, Range rows, Range columns, 
 
 /// A variable that is no density may have either sign, and each is then taken on its own.
 void WideDispersal::convolve(const Rectangle& sources, const Rectangle& targets) {
-    if (std::ranges::all_of(sources_, [](double x) { return x >= 0 && x <= Limits::largest; }))
+    // One more in the exponent reaches the sign's bit only from an infinity or a NaN.
+    std::uint64_t signs = 0;
+    for (const double x : sources_)
+        signs |= std::bit_cast<std::uint64_t>(x) |
+                 (std::bit_cast<std::uint64_t>(x) + (std::uint64_t{1} << 52U));
+    if (signs >> 63U == 0)
         return convolution_.add(sources, targets, 1);
     const std::vector<double> whole = sources_;
     for (const double sign : {1, -1}) {

@@ -166,19 +166,20 @@ DrawCheck::DrawCheck(std::span<const Expr> formulas, std::span<const model::Sour
     };
     for (const Expr formula : formulas)
         use(formula, 1);
-    const std::vector<Expr> nodes = nodes_of(formulas, lacks_noise);
-    for (auto node = nodes.rbegin(); node != nodes.rend(); ++node) {
-        if (lacks_noise(*node))
+    std::vector<Expr> nodes = nodes_of(formulas, lacks_noise);
+    std::ranges::reverse(nodes);
+    for (const Expr node : nodes) {
+        if (lacks_noise(node))
             continue;
-        const Expr own = used.at(*node);
-        const std::span<const Expr> u = node->operands();
+        const Expr own = used.at(node);
+        const std::span<const Expr> u = node.operands();
         for (std::size_t k = 0; k < u.size(); ++k)
-            use(u[k], node->op() != Op::select || k == 0
+            use(u[k], node.op() != Op::select || k == 0
                           ? own
                           : select(u[0], k == 1 ? own : 0, k == 1 ? 0 : own));
-        if (node->op() != Op::sample)
+        if (node.op() != Op::sample)
             continue;
-        for (const model::Violation& violation : violations_of(*node)) {
+        for (const model::Violation& violation : violations_of(node)) {
             const Expr happens = select(own, violation.happens, 0);
             if (happens == Expr(0))
                 continue;

@@ -62,7 +62,8 @@ def test_an_absorbing_patch_has_its_critical_size():
 def test_a_jump_in_the_coefficient_acts_as_resistances_in_series():
     """A source at one end, and a sink at the other."""
     found = run(equation("u' = 10*(column == 0) - 100*u*(column == 19)", "u = 0", 60,
-                         "columns = 20\nspacing = 0.1", "[diffusion]\nu = if(position_x < 1, 2, 0.5)"))
+                         "columns = 20\nspacing = 0.1",
+                         "[diffusion]\nu = if(position_x < 1, 2, 0.5)"))
     u = found["u"][-1, 0]
     assert u[0] - u[-1] == pytest.approx(0.95 / 2 + 0.95 / 0.5, rel=1e-6)
 
@@ -120,7 +121,8 @@ def test_nothing_enters_a_missing_cell():
 def test_a_grid_of_equations_tells_their_fronts_and_patterns():
     found = run(equation("u' = u*(1 - u)*(u - a)", "u = position_x < 10", 60,
                          "columns = 400\nspacing = 0.2\noccupied_above = 0.5",
-                         "[parameters]\na = 0\n[diffusion]\nu = 2\n[grid]\na = list(0.1, 0.3, 0.9)"))
+                         "[parameters]\na = 0\n[diffusion]\nu = 2\n"
+                         "[grid]\na = list(0.1, 0.3, 0.9)"))
     assert found["u_front_speed"][:2] == pytest.approx([0.8, 0.4], rel=0.01)
     assert [own["pattern"] for own in summary()["lattices"]] == ["moving", "moving", "extinct"]
     assert found["time"][-1] == 60

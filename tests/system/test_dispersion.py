@@ -106,7 +106,8 @@ def test_a_small_ripple_grows_as_predicted(model):
                   for name, value in state.items()]
         found = run(source, *flags, *starts)
         phases = np.exp(-1j * k * spacing * (np.arange(400) + 0.5))
-        columns.append([((found[name][-1, 0] - state[name]) * phases).mean() / 5e-8 for name in state])
+        columns.append([((found[name][-1, 0] - state[name]) * phases).mean() / 5e-8
+                        for name in state])
     time = 1 if model is CARRIED else summary()["generation_time"]
     simulated = np.log(np.abs(np.linalg.eigvals(columns)).max()) / time
     assert simulated == pytest.approx(predicted, abs=2e-4)

@@ -153,7 +153,8 @@ def model(equation, more="", kind="map", analysis="ensemble"):
     (model("-x", "[noise]\ny = 1", "flow"), 11, "'y'"),
     (model("x", "[noise]\nx = 1"), 11, "[noise] is for flows"),
     (model("white_noise(1)^2", kind="flow"), 4, "not linear in white noise"),
-    (model("-x", "[noise]\nx = 1\n[solver]\nmethod = stiff", "flow"), 13, "stiff cannot take noise"),
+    (model("-x", "[noise]\nx = 1\n[solver]\nmethod = stiff", "flow"), 13,
+     "stiff cannot take noise"),
     (model("rpois(x)", "[trajectory]\nsection = x - 1", analysis="trajectory"), 11, "a section"),
     (model("rpois(x)", "[sweep]\npeaks = 3", analysis="sweep"), 11, "no regular peaks"),
     (model("rnorm(x, 1)", analysis="persistence"), 4, "does not vanish when x is absent"),
@@ -168,7 +169,8 @@ def test_a_bad_draw_on_the_way_names_its_point_replicate_and_time(analysis, rank
     more = "[parameters]\nend = 1\n[grid]\nend = list(100, 6.5)"
     source = write(model("rpois(end - t)", more, analysis=analysis))
     message = trophic("run", source, "-o", "r.h5", status=2, ranks=ranks).stderr
-    assert "input.ini:4: at end = 6.5, replicate 0, t = 7: rpois is given a negative mean" in message
+    assert "input.ini:4: at end = 6.5, replicate 0, t = 7: rpois is given a negative mean" \
+        in message
 
 
 def test_a_bad_draw_on_a_lattice_names_its_site():

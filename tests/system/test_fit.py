@@ -8,22 +8,12 @@ from pytest import approx
 from scipy.integrate import solve_ivp
 from scipy.stats import linregress
 
-from arguments import answer, flow, refusal, travels
-from driver import INPUTS, summary
+from arguments import answer, refusal, travels
+from driver import summary
+from fits import FITS, problem, table
 
-FITS = INPUTS / "fits"
 FIXED = dict(a=0.547536, b=0.0281195, c=0.843171, d=0.0265575)
 FREE = dict(a=0.481199, b=0.0248318, c=0.926018, d=0.0275329, hare=34.9143, lynx=3.86187)
-
-
-def table(**columns):
-    rows = [",".join(columns)] + [",".join(map(str, row)) for row in zip(*columns.values())]
-    Path("data.csv").write_text("\n".join(rows).replace("nan", "") + "\n")
-
-
-def problem(equations, starts, parameters, free, rest=""):
-    sections = f"[parameters];{parameters};[fit];data = data.csv;free = {free};{rest}"
-    return flow("fit", equations, starts, "", sections)
 
 
 @pytest.mark.parametrize("factors", [(1.5, 1.5), (0.5, 0.5), (1.5, 0.5), (0.5, 1.5)])

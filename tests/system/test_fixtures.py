@@ -4,6 +4,7 @@ input in input/text, and none is chaotic, so any processor reaches the same answ
 import os
 import shutil
 from functools import reduce
+from itertools import product
 from operator import getitem
 
 import h5py
@@ -61,9 +62,10 @@ CHECKS = dict(
 )
 
 
-@pytest.mark.parametrize("status", ["complete", "partial"])
 @pytest.mark.parametrize("kind", CHECKS)
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize(
+    "version, status", [*product([1, 2, 3], ["complete", "partial"]), (4, "complete")]
+)
 def test_a_file_opens_and_resumes_in_its_own_format(kind, status, version):
     shutil.copyfile(DATA / f"format-{version}" / f"{kind}-{status}.h5", "result.h5")
     found = summary()
@@ -98,11 +100,39 @@ def test_a_file_with_arrays_opens_and_resumes(status):
 ])
 def test_a_stopped_noisy_run_opens_and_resumes(kind, sample):
     """dx = -x dt + dW has the variance 1/2, of which each file has 400 samples or more."""
-    shutil.copyfile(DATA / "format-3" / f"{kind}-partial.h5", "result.h5")
+    shutil.copyfile(DATA / "format-4" / f"{kind}-partial.h5", "result.h5")
     found = summary()
     assert (found["status"], found["damaged"]) == ("partial", 0) and found["done"] > 0
     assert "checksum" not in trophic("resume", "result.h5").stderr
     assert sample(datasets()) == pytest.approx(0.5, rel=4 * np.sqrt(2 / 400))
+
+
+def resumed(version, name):
+    shutil.copyfile(DATA / f"format-{version}" / f"{name}.h5", "result.h5")
+    assert summary()["status"] == name.split("-")[-1]
+    assert "checksum" not in trophic("resume", "result.h5").stderr
+    trophic("plot", "result.h5")
+    return datasets()
+
+
+@pytest.mark.parametrize("version", [1, 4])
+def test_a_stopped_grid_of_lattices_resumes(version):
+    """Diffusion keeps the total, which grows by r/1000 a generation."""
+    found = resumed(version, "lattices-partial")
+    assert_allclose(found["u_total"], (1 + found["r"][:, None] / 1000) ** np.arange(301), rtol=1e-9)
+
+
+def test_a_stopped_equation_resumes():
+    """A cosine decays under diffusion, and everything at the rate 0.1."""
+    ripple = np.cos(np.pi * (np.arange(200) + 0.5) / 200) * np.exp(-10 * (np.pi / 20) ** 2)
+    assert_allclose(resumed(4, "equation-partial")["u"][-1, 0], (1 + ripple) / np.e, atol=1e-5)
+
+
+def test_fits_resume():
+    resumed(1, "fit-partial")
+    assert summary()["sum_of_squares"] == pytest.approx(753.716, rel=1e-6)
+    resumed(4, "fit-complete")
+    assert summary()["intervals"]["R0"] == pytest.approx([2.96736, 4.36135], rel=1e-4)  # SciPy's
 
 
 @pytest.mark.parametrize("kind", CHECKS)

@@ -168,7 +168,8 @@ def test_shared_noise_events_and_seasons():
         replicates = 40000
         sample_every = 1
     """)
-    assert_within_errors(found, "ab_mean", integrate.quad(lambda t: 0.3 * (np.cos(t) - 0.5), 0, 2)[0])
+    assert_within_errors(found, "ab_mean",
+                         integrate.quad(lambda t: 0.3 * (np.cos(t) - 0.5), 0, 2)[0])
     assert_within_errors(found, "x_mean", np.exp(1.6) / 4)
     assert_within_errors(found, "xx_mean", np.exp(3.2 + 0.08) / 9)
 

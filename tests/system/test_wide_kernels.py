@@ -13,11 +13,13 @@ ROW, COLUMN = np.mgrid[:ROWS, :COLUMNS]
 FIELDS = {
     "scattered": 10 ** RANDOM.uniform(-200, 0, ROW.shape) * (RANDOM.random(ROW.shape) < 0.02),
     "tail": np.exp(-0.9 * np.hypot(ROW - 30, COLUMN - 60)) * RANDOM.uniform(0.1, 1, ROW.shape),
-    "half": (COLUMN < 200) * RANDOM.random(ROW.shape) + 1e-150 * (np.hypot(ROW - 210, COLUMN - 420) < 20),
+    "half": (COLUMN < 200) * RANDOM.random(ROW.shape)
+    + 1e-150 * (np.hypot(ROW - 210, COLUMN - 420) < 20),
 }
 KERNELS = {
     "exp(-distance/3)": lambda dy, dx: np.exp(-np.hypot(dy, dx) / 3),
-    "exp(dx/8 - dy/20 - sqrt(distance))": lambda dy, dx: np.exp(dx / 8 - dy / 20 - np.hypot(dy, dx) ** 0.5),
+    "exp(dx/8 - dy/20 - sqrt(distance))":
+        lambda dy, dx: np.exp(dx / 8 - dy / 20 - np.hypot(dy, dx) ** 0.5),
 }
 
 
@@ -49,7 +51,8 @@ def test_every_site_is_right_to_its_own_size(boundary, formula):
     source = write(
         "[model]\nkind = map\n[equations]\n" + "".join(f"{name} = {name}\n" for name in FIELDS)
         + "[initial]\n" + "".join(f'{name} = raster("fields.h5:/{name}")\n' for name in FIELDS)
-        + f"[run]\nanalysis = lattice\nduration = 1\n[lattice]\nrows = {ROWS}\ncolumns = {COLUMNS}\n"
+        + "[run]\nanalysis = lattice\nduration = 1\n"
+        + f"[lattice]\nrows = {ROWS}\ncolumns = {COLUMNS}\n"
         + f"boundary = {boundary}\nstages = "
         + ", ".join(f"disperse({name}, {formula}, 45)" for name in FIELDS)
     )

@@ -11,9 +11,11 @@ import numpy as np
 from benchmarks.harness import Row, Timing, baseline, medians, run, stored, timed
 
 PREDATOR = """
+[define]
+eaten = u * v / (u + 0.4)
 [equations]
-u' = u * (1 - u) - u * v / (u + 0.4)
-v' = 2 * u * v / (u + 0.4) - 0.6 * v
+u' = u * (1 - u) - eaten
+v' = 2 * eaten - 0.6 * v
 [initial]
 u = 0.2 + 0.1 * sin(0.05 * row + 0.03 * column)
 v = 0.45 + 0.1 * cos(0.04 * column)
@@ -49,7 +51,7 @@ def ours(text: str, duration: float, *flags: object, ranks: int = 1) -> Timing:
 def added(text: str, short: float, long: float, *flags: object) -> list[float]:
     """The seconds that the longer run adds, on one rank and on two."""
     a, b, c, d = medians(*(
-        lambda n=n, ranks=ranks: ours(text, n, *flags, ranks=ranks)  # type: ignore[misc]
+        lambda n=n, ranks=ranks: ours(text, n, *flags, ranks=ranks)
         for ranks in (1, 2) for n in (short, long)
     ))
     return [b - a, d - c]
@@ -61,8 +63,8 @@ def stages(program: Path) -> Iterator[Row]:
     yield Row("stages with method = euler, over the C loop's time", one / theirs, "", at_most=1.5)
     yield Row("the same on two ranks", one / two, "times", at_least=1.8)
     for name, flags in [
-        ("the default method", []),
-        ("the default method, forced", ["--equations.v=(2 + sin(t)) * u * v / (u + 0.4) - 0.6 * v"]),
+        ("the default method", ["--solver.method=auto"]),
+        ("the default method, forced", ["--equations.v=(2 + sin(t)) * eaten - 0.6 * v"]),
         ("method = stiff", ["--solver.method=stiff"]),
     ]:
         short, long = (ours(STAGES, n, *flags).seconds for n in (1, 201))
@@ -112,12 +114,15 @@ def wide(radius: int) -> Iterator[Row]:
     yield Row("the same on two ranks", one / two, "times", at_least=1.8)
     generations = 500 // radius
     invasion = ["--initial.u=column < 500", "--grid.seed=linspace(1, 10, 10)"]
-    short, long = medians(lambda: ours(text, 0, *invasion), lambda: ours(text, generations, *invasion))
-    yield Row("the same on an invasion with an empty half", (long - short) / 10 / generations / theirs,
+    short, long = medians(lambda: ours(text, 0, *invasion),
+                          lambda: ours(text, generations, *invasion))
+    yield Row("the same on an invasion with an empty half",
+              (long - short) / 10 / generations / theirs,
               "", at_most=3)
     small = ours(text, 3, "--lattice.rows=2", "--lattice.columns=2").megabytes
     large = ours(text, 3, "--initial.u=column < 500").megabytes
-    yield Row("its memory, over the lattice and a halo", (large - small) / (8e-6 * (1000 + 2 * radius) ** 2),
+    yield Row("its memory, over the lattice and a halo",
+              (large - small) / (8e-6 * (1000 + 2 * radius) ** 2),
               "", at_most=6)
 
 
@@ -126,6 +131,7 @@ def measure() -> Iterator[Row]:
     yield from stages(program)
     yield from equation(program)
     small, large = (ours(EQUATION, 0.01, f"--lattice.rows={n}").megabytes for n in (3, 3000))
-    yield Row("an equation's memory, over the lattice", (large - small) / (16e-6 * 3000 * 900), "", at_most=6)
+    yield Row("an equation's memory, over the lattice",
+              (large - small) / (16e-6 * 3000 * 900), "", at_most=6)
     for radius in (100, 250):
         yield from wide(radius)

@@ -3,6 +3,7 @@
 #include "trophic/input/number_table.hpp"
 
 #include <filesystem>
+#include <functional>
 #include <map>
 #include <optional>
 #include <vector>
@@ -53,9 +54,11 @@ public:
     static Document parse_ode(std::string_view bytes, const std::string& file);
 
     /// Reads a file and the chain of files that `[model] file` names, applying `flags` last. With
-    /// an `alias`, the first file is taken to lie at that path.
+    /// an `alias`, the first file is taken to lie at that path. A result file in the chain goes
+    /// to `read_result`, with the name that it was given.
+    using ResultReader = std::function<Document(const model::Source&)>;
     static Document load(const std::filesystem::path& path, std::span<const std::string> flags = {},
-                         const std::string& alias = {});
+                         const std::string& alias = {}, const ResultReader& read_result = {});
 
     /// Applies a flag of the form `--SECTION.KEY=VALUE`.
     void apply_flag(const std::string& flag);

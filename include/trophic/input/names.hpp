@@ -37,6 +37,11 @@ public:
     /// the model's fields.
     model::Expr formula(const model::Source& source, std::span<const std::string> built_in = {});
 
+    /// Reads a formula of `[observe]`. In `change(f)`, variable n + i is variable i at the row
+    /// before, and field 0 is the time there. A name that the model lacks is a column of the data:
+    /// it is added to `columns`, and becomes the argument of that number.
+    model::Expr observation(const model::Source& source, std::vector<model::Source>& columns);
+
     /// Reads the body of a function, whose `arguments` hide the model's names.
     model::Expr parse(const model::Source& source, std::span<const std::string> arguments);
 
@@ -85,6 +90,7 @@ private:
     model::Expr value_of(const model::Source& name, std::span<const std::string> arguments);
     model::Expr result_of(const model::Source& name, std::span<const model::Expr> arguments,
                           model::Commas commas, const ArrayLine* line);
+    [[nodiscard]] model::Expr change_of(const model::Source& name, model::Expr formula) const;
     model::Expr add_field(model::SpatialField::Kind kind, const model::Source& source);
     [[nodiscard]] std::vector<std::string> known(bool functions) const;
 
@@ -134,6 +140,7 @@ private:
     std::optional<model::Source> seed_axis_;
     std::optional<model::Source> spacing_;
     bool reads_spacing_ = false;
+    std::vector<model::Source>* columns_ = nullptr; ///< while an observation is read
 };
 
 } // namespace trophic::input

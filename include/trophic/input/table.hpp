@@ -15,7 +15,8 @@ struct Table {
     char separator = ' ';
     std::vector<double> values; ///< row after row; NaN for a cell that is empty, NA or no number
     std::vector<int> lines;     ///< where each row stands in the file
-    std::vector<double> dates;  ///< each row's first cell as a date, in days; NaN if it is none
+    /// By column, the cells that are text. A list is as long as its last such cell needs.
+    std::vector<std::vector<std::string>> texts;
     /// Each row's first cell as it is written, even if it is a name that is no column.
     std::vector<std::string> first_cells;
     bool has_row_names = false; ///< whether it is such a name
@@ -30,6 +31,8 @@ struct Table {
     [[nodiscard]] double at(std::size_t row, std::size_t column) const;
     /// Likewise for all cells.
     void require_numbers() const;
+    /// A column's cells as words, with numbers written out and nothing for a gap.
+    [[nodiscard]] std::vector<std::string> words(std::size_t column) const;
 
     /// The column that is headed `name`, or failing that, `name` in another letter case. Throws
     /// `InputError` if two are, or if the heading does not fit the rows.

@@ -35,8 +35,8 @@ struct Sample {
     bool periodic;              ///< whether it is the whole of a periodic lattice
     std::vector<double> values; ///< row after row; the caller fills them in
 
-    /// In sites: where the power spectrum, summed over all directions, has its peak. Nothing if the
-    /// peak is the longest wave that fits, as it is for a front or a single patch.
+    /// In sites: where the power spectrum, summed over all directions, has its peak. Nothing if
+    /// longer waves are as strong, as they are for a front or a single patch.
     [[nodiscard]] std::optional<double> wavelength() const;
     /// The greatest second difference over the range: 2 for a lone spike, 1 for a step, and about
     /// 20 / w^2 for a wave of w sites.

@@ -33,6 +33,7 @@ struct Series {
     std::string column;
     std::vector<double> times;
     std::vector<double> values;
+    double first_day = NAN; ///< the date from which the times count, if the file has dates
 };
 
 /// A line of `[indices]`, or the range of an array that no one index spans.

@@ -109,9 +109,11 @@ std::vector<Relation> RelationSearch::operator()(std::span<const double> coordin
     std::vector<Relation> relations;
     for (const bifurcation::Equilibrium& found : search_.find(coordinates).equilibria) {
         try {
-            if (found.nonsmooth || found.dimension > 0)
+            if (found.nonsmooth || found.dimension > 0) {
                 ++left_out;
-            else if (Relation relation(question_, coordinates, found.state); relation.is_smooth())
+                continue;
+            }
+            if (Relation relation(question_, coordinates, found.state); relation.is_smooth())
                 relations.push_back(std::move(relation));
             else
                 ++left_out;

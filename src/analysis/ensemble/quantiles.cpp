@@ -85,7 +85,7 @@ double Bins::quantile(double probability, std::span<const std::uint64_t> counts,
     while (below + static_cast<double>(counts[bin]) < rank)
         below += static_cast<double>(counts[bin++]);
     const double above = std::min(below + static_cast<double>(counts[bin]), finite.count);
-    const double low = std::max(bin > 0 ? edges_.at(bin - 1) : -HUGE_VAL, finite.low);
+    const double low = bin > 0 ? std::max(edges_.at(bin - 1), finite.low) : finite.low;
     const double high = std::min(edges_.at(bin), finite.high);
     if (std::nextafter(low, HUGE_VAL) >= high)
         return high;

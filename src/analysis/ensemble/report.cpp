@@ -69,7 +69,7 @@ std::string describe_point(const Json& last) {
     const std::size_t untold = left > most_described ? left - most_described / 4 : 0;
     for (const auto& [name, own] : last.items()) {
         if (left-- == untold)
-            return text + fmt::format("  and {} more\n", untold) + risks;
+            return fmt::format("{}  and {} more\n{}", text, untold, risks);
         const Json& quantiles = own.at("quantile");
         text += fmt::format(
             "  {:<10}{:>22}{:>12.5g}{:>12.5g}{:>26}\n", name, with_error(own, "mean"),

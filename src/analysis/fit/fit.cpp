@@ -1,53 +1,28 @@
 #include "trophic/analysis/fit/fit.hpp"
 
-#include "report.hpp"
+#include "records.hpp"
 #include "trophic/analysis/runs.hpp"
 
 namespace trophic::analysis {
 namespace fit {
 namespace {
 
-class Descents final : public survey::Solver {
-public:
-    explicit Descents(Fitter& fitter) : fitter_(fitter) {}
-
-    void work(survey::JobQueue& queue) override {
-        if (const std::optional<std::uint64_t> start = queue.next_job()) {
-            const Vector end = fitter_.descend(*start);
-            std::ranges::copy(end, queue.record(*start).begin());
-        }
-    }
-    [[nodiscard]] bool busy() const override { return false; }
-
-private:
-    Fitter& fitter_;
-};
-
-/// The starts are the points of a survey. When all are stored, the master examines the best.
 class Fit final : public Analysis {
 public:
     Fit(input::Input& input, const store::Reader* stored)
-        : question_(input, stored),
-          table_({question_.starts}, {{.name = "start_sum_of_squares",
-                                       .shape = {question_.starts},
-                                       .dimensions = {"start"}},
-                                      {.name = "start_estimate",
-                                       .shape = {question_.starts, question_.unknowns.size()},
-                                       .dimensions = {"start", "unknown"}}}) {}
+        : question_(input, stored), records_(question_), version_(store::version_of(stored)) {}
 
     [[nodiscard]] std::vector<store::Dataset> datasets() const override {
-        std::vector<store::Dataset> all{
-            question_.data.dataset(), store::counting_scale("start", question_.starts),
-            store::counting_scale("unknown", question_.unknowns.size())};
-        std::ranges::copy(table_.datasets(), std::back_inserter(all));
+        std::vector<store::Dataset> all = question_.data.datasets(version_);
+        std::ranges::move(records_.datasets(), std::back_inserter(all));
         return all;
     }
 
-    /// Counted, not timed: a descent starts PETSc, and so MPI.
+    /// The least, by counting: how many steps a descent takes shows only as it goes.
     [[nodiscard]] Estimate estimate() const override {
         constexpr double seconds_for_each_slope = 2e-5;
         const std::size_t slopes =
-            question_.data.rows() * question_.variables.size() * question_.unknowns.size();
+            question_.data.rows() * question_.system.dimension() * question_.free;
         return {{seconds_for_each_slope * static_cast<double>(slopes * question_.starts), true},
                 1e7};
     }
@@ -55,23 +30,25 @@ public:
     [[nodiscard]] bool survives_bad_input() const override { return false; }
 
     cluster::Outcome compute(survey::Session& session) const override {
-        Fitter fitter(question_);
-        Descents descents(fitter);
-        if (survey::conduct(session, {table_, "starts"}, descents) == cluster::Outcome::stopped)
+        Likelihood likelihood(question_);
+        const std::optional<Outcome> outcome =
+            compute_records(question_, records_, likelihood, session);
+        if (!outcome)
             return cluster::Outcome::stopped;
         Findings findings;
-        session.world.on_master([&] {
-            findings = conclude(question_, fitter,
-                                table_.read(session.file.reader(), 0, table_.points()).values);
-        });
+        session.world.on_master([&] { findings = conclude(question_, likelihood, *outcome); });
         store_findings(session, findings);
         return cluster::Outcome::complete;
     }
 
     [[nodiscard]] Json summarise(const store::Reader& file) const override {
-        const auto starts = static_cast<double>(table_.points());
-        const auto lacking = static_cast<double>(pending_points(table_, file).size());
-        const Json pending{{"done", (starts - lacking) / (starts + 1)},
+        double jobs = 0;
+        double lacking = 0;
+        for (const auto* table : {&records_.starts, &records_.profiles}) {
+            jobs += *table ? static_cast<double>((*table)->points()) : 0;
+            lacking += *table ? static_cast<double>(pending_points(**table, file).size()) : 0;
+        }
+        const Json pending{{"done", (jobs - lacking) / (jobs + 1)},
                            {"parameters", Json::object()},
                            {"standard_errors", Json::object()},
                            {"sum_of_squares", nullptr}};
@@ -81,7 +58,7 @@ public:
     [[nodiscard]] std::vector<std::string> varied_parameters() const override {
         std::vector<std::string> names;
         for (const Unknown& unknown : question_.unknowns)
-            names.push_back(unknown.name);
+            names.push_back(unknown.name.substr(0, unknown.name.find('@')));
         return names;
     }
 
@@ -94,32 +71,52 @@ public:
 
 private:
     Question question_;
-    store::RecordTable table_;
+    Records records_;
+    int version_;
 };
+
+std::vector<input::Key> keys() {
+    using Type = input::Key::Type;
+    // clang-format off
+    return {
+        {"fit", "data", Type::text, "",
+         "A table, relative to this file, or several with commas between them. Without `[observe]`, "
+         "the columns are matched to the variables by name."},
+        {"fit", "time", Type::text, "",
+         "The column of times or dates; by default the first."},
+        {"fit", "dates", Type::choice, "",
+         "How to read dates such as 01/03/2021, where they could be either.",
+         {"day-first", "month-first"}},
+        {"fit", "clock", Type::choice, "first-row",
+         "Whether `t` is 0 at the first row, or is the table's own time.", {"first-row", "table"}},
+        {"fit", "series", Type::text, "",
+         "A column whose values part the rows into replicates, each with an orbit of its own."},
+        {"fit", "initial", Type::choice, "model",
+         "Whether each series starts from `[initial]`, or from its first row where that has a value.",
+         {"model", "table"}},
+        {"fit", "free", Type::text, "",
+         "The parameters to estimate, and the variables whose initial values are. Without any, the "
+         "model is only compared with the data."},
+        {"fit", "bounds", Type::text, "",
+         "Inequalities joined by `and`, such as `0 <= a <= 2 and b >= 0`."},
+        {"fit", "scale", Type::choice, "plain",
+         "Whether least squares takes differences, or differences of logarithms.", {"plain", "log"}},
+        {"fit", "starts", Type::count, "16",
+         "How many descents to make. The first is from the input's own values."},
+        {"fit", "intervals", Type::choice, "true",
+         "Whether to find intervals by profile likelihood.", {"true", "false"}},
+    };
+    // clang-format on
+}
 
 } // namespace
 } // namespace fit
 
 Registration fit_registration() {
-    using Type = input::Key::Type;
     return {"fit",
             {Feature::forcing, Feature::series, Feature::timed_events, Feature::state_events,
              Feature::extinction, Feature::angles, Feature::indices, Feature::discrete_time},
-            {{"fit", "data", Type::text, "",
-              "A table, relative to this file. Its columns are matched to the variables by name."},
-             {"fit", "time", Type::text, "", "The column of times; by default the first."},
-             {"fit", "free", Type::text, "",
-              "The parameters to estimate, and the variables whose initial values are."},
-             {"fit", "bounds", Type::text, "",
-              "Inequalities joined by `and`, such as `0 <= a <= 2 and b >= 0`."},
-             {"fit",
-              "scale",
-              Type::choice,
-              "plain",
-              "Whether errors are differences, or differences of logarithms.",
-              {"plain", "log"}},
-             {"fit", "starts", Type::count, "16",
-              "How many descents to make. The first is from the input's own values."}},
+            fit::keys(),
             make<fit::Fit>};
 }
 

@@ -1,12 +1,19 @@
 #pragma once
 
-#include "fitter.hpp"
+#include "profile.hpp"
 #include "trophic/analysis/findings.hpp"
 
 namespace trophic::analysis::fit {
 
-/// Examines the best of the starts. `ends` holds what `Fitter::descend` gave for each.
-Findings conclude(const Question& question, Fitter& fitter, std::span<const double> ends);
+/// What the search and the profiles have come to.
+struct Outcome {
+    Vector estimate;
+    std::size_t starts_at_best = 0;
+    std::vector<Profile> profiles; ///< the lower and the upper side of each target; or none
+};
+
+/// The likelihood must exist at the estimate.
+Findings conclude(const Question& question, Likelihood& likelihood, const Outcome& outcome);
 
 std::string describe_fit(const Json& summary);
 

@@ -30,7 +30,7 @@ stochastic::Kernel Observer::make_kernel() {
     if (question_.lag_is_step())
         add_over_samples(before, quantities);
     scheme.add(scheme.each_step, before);
-    std::ranges::rotate(scheme.each_step, scheme.each_step.end() - 1);
+    std::rotate(scheme.each_step.begin(), scheme.each_step.end() - 1, scheme.each_step.end());
     if (system.is_flow()) {
         Update after = scheme.observing(Update::Instant::end);
         add_over_time(after, quantities, weight);

@@ -65,7 +65,8 @@ def compose(picture: Picture) -> None:
         picture.add("diagram", partial(diagram, picture=picture, read=read, name=name),
                     (WIDTH, max(3 / len(names), 1.8)))
     shown = [
-        Estimate(measure, label, {n: (read(n, measure), read(n, f"{measure}_error")) for n in names},
+        Estimate(measure, label,
+                 {n: (read(n, measure), read(n, f"{measure}_error")) for n in names},
                  default=measure != "mean" or not is_line)
         for measure, label in [("mean", "mean of {}"), ("variance", "variance of {}"),
                                ("autocorrelation", "autocorrelation of {}")]
