@@ -8,14 +8,12 @@ namespace trophic::lattice {
 /// fluxes through its faces. Both sites of a face find the same flux, so movement conserves.
 ///
 /// - A diffusive flux is central. Its coefficient is taken at the mean of the two states, and is
-/// the
-///   harmonic mean of that at the two places, which is exact where it jumps between them.
+///   the harmonic mean of that at the two places, which is exact where it jumps between them.
 /// - An advective flux is upwind, of third order where the density is smooth, with Koren's limiter
 ///   (Hundsdorfer and Verwer, Numerical Solution of Time-Dependent Advection-Diffusion-Reaction
 ///   Equations). So a short step of Euler's method keeps a density from going negative.
 /// - Nothing passes a reflecting edge or enters missing habitat. At an absorbing edge the density
-/// is
-///   0, half a spacing beyond the last site's centre.
+///   is 0, half a spacing beyond the last site's centre.
 ///
 /// The window's first reads are the variables, the fixed fields and `FieldStorage::Kind::inside`.
 class Fluxes {

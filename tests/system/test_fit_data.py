@@ -34,6 +34,14 @@ def test_one_poor_start_owns_up():
     assert "more starts" in " ".join(found["warnings"])
 
 
+def test_a_truth_far_stiffer_than_the_guess():
+    """y follows x = exp(-t) at the rate k."""
+    time = np.arange(11.0)
+    table(t=time, y=3000 / 2999 * (np.exp(-time) - np.exp(-3000 * time)))
+    text = problem("x' = -x;y' = k*(x - y)", "x = 1;y = 0", "k = 2", "k", "starts = 1")
+    assert answer(text)["parameters"]["k"] == approx(3000, rel=1e-5)
+
+
 def test_a_forced_model_is_told_of_the_clock():
     notes = trophic("run", CASES / "late-season.ini", "-o", "result.h5").stderr
     assert "clock = table" in notes and "start_time" in notes

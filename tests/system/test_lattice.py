@@ -57,7 +57,10 @@ def test_five_rounds_freeze_at_the_published_totals():
 
 def test_five_rounds_control_the_pest_best_and_a_grid_equals_its_single_lattices():
     grid = run(LATTICES / "pest-control.ini", ranks=3)
-    assert set(grid) == {"N", "seed", "generation", "p_total", "h_total", "a_total"}
+    assert set(grid) == {"N", "seed", "generation"} | {
+        f"{name}_{part}" for name in "pha"
+        for part in ("total", "pattern", "front_speed", "wavelength", "too_rough")
+    }
     assert grid["N"][grid["h_total"][:, :, -1].argmin(axis=0)].tolist() == [5, 5, 5]
     assert summary()["lattices"][4]["at"] == {"N": 3, "seed": 1}
     trophic("plot", "result.h5")

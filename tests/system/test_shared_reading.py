@@ -12,13 +12,13 @@ LATTICES = """
     file = MODELS/logistic-map.ini
     [run]
     analysis = lattice
-    duration = 40
+    duration = 400
     [lattice]
     rows = 1
     columns = 2
     stages = react
     [grid]
-    r = linspace(2.5, 4, 6000)
+    r = linspace(2.5, 4, 600)
 """
 STUDIES = {
     "basins": text("x = x^2/(0.2 + x^2); y = y/2", "", "", "", "map", "basins", "x = 1; y = 1")

@@ -58,7 +58,7 @@ def test_xarray_opens_it_with_named_axes(engine):
         assert float(data.x_mean.sel(r=10, x=0.2, K=3)) == approx(3)
         assert float(data.lyapunov.sel(r=10, x=0.2, K=3, exponent=1)) == approx(-10)
         assert data.regime.flag_meanings.split()[FIXED_POINT] == "fixed_point"
-        assert (data.format_version, data.analysis) == (3, "sweep")
+        assert (data.format_version, data.analysis) == (4, "sweep")
 
 
 def test_names_that_collide_and_parameters_that_follow():

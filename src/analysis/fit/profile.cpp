@@ -159,7 +159,10 @@ Profile Profiler::walk(std::size_t target, double side) {
                 outside.reset();
         } else if (outside && outside->aim == point.aim) {
             // The fall jumps here, or the model ends.
-            profile.limit = std::isfinite(point.root) ? centre + side * inside.distance : NAN;
+            if (std::isfinite(point.root))
+                profile.limit = centre + side * inside.distance;
+            else if (likelihood_.steps > most_steps_)
+                profile.limit = HUGE_VAL;
             break;
         } else {
             outside = std::move(point);

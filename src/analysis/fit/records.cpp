@@ -172,6 +172,7 @@ std::optional<Outcome> compute_records(const Question& question, const Records& 
             cluster::Outcome::stopped)
             return {};
         outcome = best_start(question, likelihood, read_all(*records.starts, session));
+        session.world.together([&] { outcome.estimate = search.refine(outcome.estimate); });
     }
     session.world.together([&] { require_likelihood(question, likelihood, outcome.estimate); });
     if (records.profiles &&

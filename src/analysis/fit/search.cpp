@@ -181,6 +181,17 @@ Candidate Search::descend_from(Vector unknowns, bool roughly, bool by_stages) {
     return candidate;
 }
 
+Vector Search::refine(const Vector& unknowns) {
+    const double most_steps = std::min(most_orbits * patience(), Objective().most_steps);
+    last_step_ = likelihood_.all_steps +
+                 most_orbits / 4 * most_steps * static_cast<double>(question_.data.series.size());
+    const Minimiser whole = minimiser({.most_steps = most_steps});
+    Candidate candidate{unknowns, whole.f(unknowns)};
+    const double before = candidate.value();
+    whole.thoroughly(candidate, fine_gain);
+    return candidate.value() < before - 1e-6 ? candidate.unknowns : unknowns;
+}
+
 Candidate Search::descend(std::uint64_t start) {
     if (start == 0) {
         Candidate best = descend_from(guess(), false, true);

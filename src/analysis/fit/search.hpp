@@ -38,6 +38,9 @@ public:
         : question_(question), likelihood_(likelihood) {}
 
     Candidate descend(std::uint64_t start);
+    /// Goes on from the best start, with more patience: the truth may be far
+    /// stiffer than the first guess.
+    Vector refine(const Vector& unknowns);
     [[nodiscard]] Minimiser minimiser(const Objective& objective = {}) const;
     /// The input's values, within the bounds.
     [[nodiscard]] Vector guess() const;

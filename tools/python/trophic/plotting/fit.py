@@ -77,6 +77,7 @@ def draw_profile(panel: Axes, picture: Picture, name: str) -> None:
         picture.key["limit of the 95% interval"] = panel.axhline(threshold, color="0.4", ls="--")
         panel.set_ylim(-0.1 * threshold, 1.6 * threshold)
     panel.set(xlabel=name, ylabel="deviance")
+    panel.locator_params(axis="x", nbins=2)
 
 
 def add_residuals(picture: Picture, names: list[str]) -> None:
