@@ -52,6 +52,19 @@ def test_a_front_has_its_exact_speed(rate, diffusion, speed, within):
     assert found["u"].min() >= 0 and found["u"][-1, 0, -1] < 1e-10 and not summary()["notes"]
 
 
+def test_a_stream_with_absorbing_ends_converges_at_second_order():
+    """The slowest mode of Speirs and Gurney's stream grows at r - v^2 / 4D - D (pi / L)^2."""
+    errors = []
+    for sites in (100, 200):
+        found = run(equation(
+            "u' = 0.5*u", "u = exp(position_x/2) * sin(pi*position_x/10)", 5,
+            f"columns = {sites}\nspacing = {10 / sites}\nboundary = absorbing",
+            "[diffusion]\nu = 1\n[advection]\nu = 1\n[solver]\ntolerance = 1e-8"))
+        exact = found["u"][0] * np.exp(5 * (0.25 - np.pi**2 / 100))
+        errors.append(np.abs(found["u"][-1] - exact).mean())
+    assert errors[0] / errors[1] > 3.5
+
+
 def test_an_absorbing_patch_has_its_critical_size():
     found = run(equation("u' = u", "u = sin(position_x) * sin(position_y / 2)", 2,
                          "rows = 80\ncolumns = 40\nspacing = pi/40\nboundary = absorbing",
