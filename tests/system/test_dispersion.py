@@ -61,23 +61,19 @@ file = MODELS/plant-herbivore-predator.ini
 [lattice]
 stages = repeat(2, aggregate(h), taxis(a, h)), taxis(h, p), react
 """
-MIXED = """
+PREDATION = """
 [equations]
 u' = u*(1 - u) - u*v
 v' = v*(2*u - 1)
 [initial]
 u = 1
 v = 1
+"""
+MIXED = PREDATION + """\
 [lattice]
 stages = diffuse(u, 0.3*v), react(0.3), disperse(v, exp(dx/4 - distance/u), 6), taxis(v, u^3)
 """
-CARRIED = """
-[equations]
-u' = u*(1 - u) - u*v
-v' = v*(2*u - 1)
-[initial]
-u = 1
-v = 1
+CARRIED = PREDATION + """\
 [diffusion]
 u = 0.4*v
 v = 0.1
