@@ -79,6 +79,16 @@ def test_keywords_alone_make_an_input():
     assert result.data.outcome.flag_meanings.split()[1] == "finished"
 
 
+def test_a_fit_takes_a_list_of_tables():
+    Path("a.csv").write_text("day,n\n0,3\n1,6\n2,12\n")
+    Path("jar b.csv").write_text("day,n\n0,5\n1,10\n2,20\n")
+    result = trophic.run(
+        "[equations]\nn' = r*n\n[parameters]\nr = 1\n[initial]\nn = 10\n[run]\nanalysis = fit\n",
+        fit={"data": ["a.csv", Path("jar b.csv")], "free": "r, n"},
+    )
+    assert list(result.summary["parameters"].values()) == pytest.approx([np.log(2), 3, 5])
+
+
 def test_text_finds_its_files_from_the_working_folder():
     Path("pond.ini").write_text(POND)
     result = trophic.run("[model]\nfile = pond.ini\n", output="out.h5", design={"K": [1, 2]})

@@ -53,10 +53,8 @@ def line_for(section: str, key: str, value: Any) -> str:
     """Text that would end the line, or be taken for a comment, is refused or quoted."""
     text = text_for(section, key, value)
     if (section, key) in PATHS:
-        several = isinstance(value, (list, tuple))
-        paths = [str(part) for part in value] if isinstance(value, (list, tuple)) else [text]
-        text = ", ".join(f'"{os.path.abspath(path)}"' if several else os.path.abspath(path)
-                         for path in paths)
+        paths = map(word_for, value) if is_list(value) else [text]
+        text = ", ".join(map(os.path.abspath, paths))
     if any(mark in key for mark in '=#;["\r\n') or len(f"{key} {text} ".splitlines()) > 1:
         raise InputError(f"[{section}] {key!r}: a key and its value must be one plain line")
     if any(mark in part for part in text.split('"')[::2] for mark in "#;"):
